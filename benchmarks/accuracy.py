@@ -3,7 +3,7 @@
 Usage: python benchmarks/accuracy.py [--accuracy draft|normal|fine] [PART ...]
 
 A part is `throw:SEED`, `shaft:SEED` (two or three throws), `engine:SEED` (such a shaft over its cycle), `rod:SEED`,
-`piston:SEED`, or a CAD file of a crankshaft. The fine solutions take one to three minutes each, and are kept in
+`piston:SEED`, or a CAD file of a crankshaft. The fine solutions take one to seven minutes each, and are kept in
 .bench/accuracy; delete them there after a change to the solver.
 """
 
@@ -25,11 +25,13 @@ from crankx.workflows.runtime.session import Session
 ROOT = Path(__file__).parents[1]
 KEPT = ROOT / ".bench" / "accuracy"
 PARTS = (
-    *(f"throw:{seed}" for seed in range(21, 29)),
-    "shaft:31", "shaft:32", "engine:34", str(ROOT / "tests" / "data" / "throw.step"), "rod:1", "rod:2", "piston:1",
+    *(f"throw:{seed}" for seed in (21, 22, 25, 28)), *(f"shaft:{seed}" for seed in (31, 32, 34, 36)), "engine:34",
+    str(ROOT / "tests" / "data" / "throw.step"), *(f"rod:{seed}" for seed in range(1, 7)),
+    *(f"piston:{seed}" for seed in range(1, 5)),
 )  # fmt: skip
-"""None of these was used to choose a constant of the estimate."""
+"""None of these was used to choose a constant of the estimate. The rods and pistons 11 to 15 were."""
 BASE = {"format": 1, "material": "42CrMo4"}
+CYCLE = "engine cycle"
 LEAST_SHARE = 0.1
 """Peaks below this share of the highest under their load are left out: nothing rests on them."""
 
@@ -77,14 +79,34 @@ def engine_for(pin, stroke):
     }
 
 
+def random_rod(between, seed, pin):
+    """Every third is of nodular iron, whose limit depends more on the stress gradient than steel's."""
+    return {
+        "material": "42CrMo4" if seed % 3 else "SG700/2",
+        "big_end": {"bore": pin, "wall": pin * between(0.18, 0.3), "blend": pin * between(0.3, 0.7)},
+        "small_end": {"wall": pin * between(0.11, 0.2), "blend": pin * between(0.25, 0.6)},
+        "shank": {"depth": pin * between(0.45, 0.65), "taper": between(0, 0.25)},
+        "modes": 0,
+    }
+
+
+def random_piston(between, seed, bore):
+    """Every second has a bowl, and every third is of steel."""
+    sizes = {"crown_thickness": between(0.07, 0.11), "wall": between(0.035, 0.055), "fillet": between(0.025, 0.05)}
+    bowl = {"diameter": bore * between(0.4, 0.6), "depth": bore * between(0.05, 0.1)}
+    piston = {key: bore * size for key, size in sizes.items()} | ({} if seed % 2 else {"bowl": bowl})
+    return piston | {"material": "AlSi12CuMgNi" if seed % 3 else "42CrMo4"}
+
+
 def random_data(kind, seed, between):
     if kind in ("rod", "piston"):
         pin = between(35, 80)
         stroke = pin * between(1.4, 2.0)
-        material = "42CrMo4" if kind == "rod" else "AlSi12CuMgNi"
-        parts = {"rod": {"material": "42CrMo4", "big_end": {"bore": pin}}, "piston": {"material": "AlSi12CuMgNi"}}
+        parts = {"piston": random_piston(between, seed, 1.6 * pin)}
+        if kind == "rod":
+            parts = {"rod": random_rod(between, seed, pin), "piston": {"material": "AlSi12CuMgNi"}}
         engine = engine_for(pin, stroke) | {"stroke": stroke}
-        return {"format": 1, "material": material, "analyses": [kind], "engine": engine, **parts}
+        return {"format": 1, "analyses": [kind], "engine": engine, **parts}
     angles = [0] if kind == "throw" else [0, 120, 240] if seed % 2 else [0, 180]
     shape = random_shape(between, seed, angles)
     pin = shape["pin"]["diameter"]
@@ -112,13 +134,27 @@ def case_of(part):
     raise refusal
 
 
+def stated_errors(part):
+    """The error that a user reads for each load and hot spot. Under a cycle, only the worst peak stress states one."""
+    results, errors = part.findings.results, {}
+    for load, case in results.get("static", {}).items():
+        errors |= {(load, name): spot.error_percent for name, spot in case.hot_spots.items()}
+    if "fatigue" in results:
+        errors |= {
+            (f"{CYCLE} (fatigue)", name): spot.error_percent for name, spot in results["fatigue"].hot_spots.items()
+        }
+        checks = [check for check in part.findings.checks if (check.kind, check.load) == ("static", CYCLE)]
+        errors |= {(f"{CYCLE} (peak)", check.hot_spot): check.error_percent for check in checks}
+    return errors
+
+
 def peaks_of(case, session):
-    """The stress and stated error of each named hot spot under each load, whether it may govern, and the solid."""
-    (part,) = analyse_case(case, session).parts.values()
-    peaks = part.findings.peaks
+    """The utilisation and stated error of each named hot spot under each load, whether it may govern, and the part."""
+    (part,) = analyse_case(changed(case, {"uncertainty.enabled": False}), session).parts.values()
+    peaks, errors = part.findings.peaks, stated_errors(part)
     governing, shown = governing_peaks(peaks), governing_peaks(peaks, LEAST_SHARE)
     named = [peak for peak in shown if peak.spot in part.mesh.hot_spots or peak in governing]
-    return {f"{p.load}/{p.spot}": (p.utilisation, p.error_percent, p in governing) for p in named}, part
+    return {f"{p.load}/{p.spot}": (p.utilisation, errors.get((p.load, p.spot)), p in governing) for p in named}, part
 
 
 def reference(name, case, section, session):
@@ -152,9 +188,8 @@ def main():
             case = case_of(name)
             found, part = peaks_of(changed(case, {"mesh.accuracy": options.accuracy}), session)
             fine, many = reference(name, case, part.solid.shaft and part.solid.section, session)
-            rows = {
-                key: (100 * (value / fine[key][0] - 1), *rest) for key, (value, *rest) in found.items() if key in fine
-            }
+            stated = {key: row for key, row in found.items() if key in fine and row[1] is not None}
+            rows = {key: (100 * (value / fine[key][0] - 1), *rest) for key, (value, *rest) in stated.items()}
             summed_up(
                 f"{name} ({part.findings.results['mesh'].refinements} refinements; {many:,} unknowns)", [*rows.values()]
             )

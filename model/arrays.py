@@ -23,3 +23,14 @@ def as_vector(values: Iterable[float]) -> Vector:
     """Three numbers, such as a NumPy array, as a tuple of Python floats that can be written to JSON."""
     x, y, z = (float(value) for value in values)
     return x, y, z
+
+
+def distinct(numbers: Ints) -> Ints:
+    """Like `np.unique`, and several times as fast, for numbers of nodes or faces, which are small and not negative."""
+    return np.flatnonzero(np.bincount(np.ravel(numbers)))
+
+
+def renumbered(numbers: Ints) -> tuple[Ints, Ints]:
+    """Return the `distinct` numbers, and the place among them of each of `numbers`."""
+    used = np.bincount(np.ravel(numbers)) > 0
+    return np.flatnonzero(used), (np.cumsum(used) - 1)[numbers]

@@ -3,6 +3,7 @@
 import contextlib
 import tempfile
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 
 from crankx.meshes.geometry.kernel import KernelError, load_model, run_isolated
@@ -32,8 +33,8 @@ def load_cad(cad: Cad, time_limit: float = TIME_LIMIT, section: str = "cad") -> 
 def load_mesh(cad: Cad, time_limit: float = TIME_LIMIT, section: str = "cad") -> tuple[Solid, Mesh]:
     """Read a ready Gmsh mesh. The solid returned with it holds the mesh's names and volume, but no CAD geometry."""
     with _as_bad_input(section):
-        doing = f"Reading {cad.file.name}"
-        return read_mesh(cad, lambda data: run_isolated(read_msh, data, time_limit=time_limit, doing=doing))
+        read = partial(run_isolated, read_msh, time_limit=time_limit, meshing_follows=False)
+        return read_mesh(cad, lambda data: read(data, doing=f"Reading {cad.file.name}"))
 
 
 def read_isolated[T](reader: Callable[..., T], cad: Cad, *args: object, time_limit: float, section: str = "cad") -> T:

@@ -1,29 +1,18 @@
-"""Gmsh and its CAD kernel in a child process, where a crash or an endless loop cannot take the run with it.
-
-The child is a fresh interpreter that is sent one pickled call. Forking is unsafe in an MPI rank, and multiprocessing
-would run the user's script again.
-"""
+"""Gmsh and its CAD kernel in a child process, where a crash or an endless loop cannot take the run with it."""
 
 import os
 import pickle
-import shutil
 import signal
-import subprocess
-import sys
 import tempfile
-import threading
-import time
 import traceback
 from collections.abc import Callable
 from pathlib import Path
 
 from crankx.model.errors import AnalysisError, CrankxError
 
+from .kernel_process import run_call, serve_calls
+
 _SCRATCH = "GMSH_HOME"  # Gmsh keeps its own files there too, so the user's home may be read-only
-_NOT_INHERITED = ("PMI_", "PMIX_", "OMPI_", "HYDRA_", "HYDI_", "MPIR_", "PETSC_OPTIONS")
-_ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
-_START = f"import sys; sys.path[:] = sys.argv[2:]; from {__name__} import _serve; _serve(int(sys.argv[1]))"
-_LONGEST_WAIT = 1e6  # seconds; a longer time-out overflows the system call
 
 
 class KernelError(AnalysisError):
@@ -34,15 +23,18 @@ class KernelTimeout(AnalysisError):
     """The child was stopped at its time limit."""
 
 
-def run_isolated[T](function: Callable[..., T], *args: object, time_limit: float, doing: str) -> T:
+def run_isolated[T](
+    function: Callable[..., T], *args: object, time_limit: float, doing: str, meshing_follows: bool = True
+) -> T:
     """Call a module-level function in a child process with Gmsh initialised, and return its value.
 
     `doing` starts the message of a failure: "Meshing the rod". A CrankxError of the function is raised as it is.
+    If `meshing_follows`, the mesher is loaded meanwhile.
     """
     with tempfile.TemporaryDirectory(prefix="crankx-") as name:
         folder = Path(name)
         (folder / "call").write_bytes(pickle.dumps((function, args)))
-        status = _run_child(folder, time_limit)
+        status = run_call(folder, time_limit, meshing_follows)
         doing = doing[:1].upper() + doing[1:] + _last_step(folder)
         if status is None:
             raise KernelTimeout(f"{doing} was stopped at the time limit. Raise mesh.time_limit, or simplify the shape.")
@@ -110,24 +102,6 @@ def load_model(*breps: bytes) -> None:
     gmsh.model.occ.synchronize()
 
 
-def _run_child(folder: Path, time_limit: float) -> int | None:
-    """The child's exit status, or None if it ran out of time."""
-    inherited = {key: value for key, value in os.environ.items() if not key.startswith(_NOT_INHERITED)}
-    with (folder / "log").open("wb") as log:
-        try:
-            return subprocess.run(
-                [sys.executable, "-c", _START, str(os.getpid()), *map(str, sys.path)],
-                stdin=subprocess.DEVNULL,
-                stdout=log,
-                stderr=log,
-                env=inherited | _ONE_THREAD | {_SCRATCH: str(folder)},
-                timeout=min(time_limit, _LONGEST_WAIT),
-                check=False,
-            ).returncode
-        except subprocess.TimeoutExpired:
-            return None
-
-
 def _last_step(folder: Path) -> str:
     step = folder / "step"
     return f" ({text})" if step.exists() and (text := step.read_text(encoding="utf-8", errors="replace")) else ""
@@ -142,14 +116,6 @@ def _cause_of_death(status: int, folder: Path) -> str:
     return f"the CAD kernel ended with status {status} ({last_line[:300]})"
 
 
-def _follow(parent: int, folder: Path) -> None:
-    """End the child process as soon as its parent has gone, so that no orphan keeps meshing."""
-    while os.getppid() == parent:
-        time.sleep(0.2)
-    shutil.rmtree(folder, ignore_errors=True)
-    os._exit(1)
-
-
 def _start_gmsh() -> None:
     try:
         import gmsh
@@ -162,11 +128,9 @@ def _start_gmsh() -> None:
     gmsh.option.setString("Geometry.OCCTargetUnit", "MM")
 
 
-def _serve(parent: int) -> None:
-    """Run in the child process: start Gmsh, make the pickled call, and write its value or error to a file."""
-    folder = Path(os.environ[_SCRATCH])
-    os.environ["HOME"] = str(folder)  # Gmsh's window toolkit writes its preferences there
-    threading.Thread(target=_follow, args=(parent, folder), daemon=True).start()
+def _answer(folder: Path) -> None:
+    """Start Gmsh, make the pickled call in a folder, and write its value or error to a file there."""
+    os.environ[_SCRATCH] = os.environ["HOME"] = str(folder)  # Gmsh's window toolkit writes its preferences to the home
     answer: tuple[str, object, str]
     try:
         _start_gmsh()
@@ -177,4 +141,8 @@ def _serve(parent: int) -> None:
     except Exception as error:  # Gmsh raises plain Exception
         answer = "unexpected", str(error) or type(error).__name__, traceback.format_exc()
     (folder / "answer").write_bytes(pickle.dumps(answer))
-    os._exit(0)  # tearing down a large model is slow
+
+
+def serve(request: str) -> None:
+    """The main function of the child process."""
+    serve_calls(request, _answer)

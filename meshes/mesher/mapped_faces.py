@@ -19,6 +19,8 @@ type Wanted = Callable[[Floats, float, float], Floats]
 
 _CLEARANCE = 0.45  # cells between a grid point and the outline
 _SHEAR = np.array([[1.0, 0.0], [0.01, 1.0]])  # gives every cell the same diagonal
+_STEEP = 3.0
+"""A grid is stretched above this ratio of its sizes. A curve runs across it above this ratio of the cells crossed."""
 _SHARPEST_TURN = 1.7
 """The most radians that one element may turn through; chosen just above a right angle."""
 
@@ -71,7 +73,7 @@ def map_face(
 
     for curve, trace in traces:
         if curve.number not in placed:
-            placed[curve.number] = _crossings(curve, cells(trace), along=int(np.argmax(sizes)))
+            placed[curve.number] = _crossings(curve, cells(trace), sizes)
     border, outline, segments = _outline(traces, placed, cells)
     inner = np.stack(np.meshgrid(lines[0][1:-1], lines[1][1:-1], indexing="ij"), axis=-1).reshape(-1, 2)
     parameters = np.vstack([outline, inner[_well_inside(cells(inner), cells(outline)[segments])]])
@@ -132,8 +134,9 @@ def _lines(axis: _Axis, way: int, traces: list[tuple[Curve, Floats]], placed: Ma
     return divide(axis.values, axis.counts, thinned(axis.values, axis.counts, candidates))
 
 
-def _crossings(curve: Curve, cells: Floats, along: int) -> Floats:
+def _crossings(curve: Curve, cells: Floats, sizes: tuple[float, float]) -> Floats:
     """Places on a curve where it crosses the widely spaced grid lines, and the others where it runs across them."""
+    along = int(np.argmax(sizes))
     stations, rows = cells[:, along], curve.rows
     places = []
     for row in np.flatnonzero(np.diff(np.floor(stations + 1e-6))):
@@ -142,7 +145,9 @@ def _crossings(curve: Curve, cells: Floats, along: int) -> Floats:
         places += (row + (crossed - ends[0]) / (ends[1] - ends[0])).tolist()
     travel = np.abs(np.diff(cells, axis=0))
     breaks = thinned(rows, running_total(travel.max(axis=1)), places, gap=0.25)
-    steep = travel[:, 1 - along] > 3 * travel[:, along]  # a node between the lines would lie off their chords
+    # In a stretched grid, a node between the lines would lie off their chords. In any other, one element that skipped
+    # several cells would leave slivers beside it.
+    steep = travel[:, 1 - along] > (_STEEP if max(sizes) > _STEEP * min(sizes) else 0) * travel[:, along]
     return with_bends(curve, divide(rows, running_total(travel[:, 1 - along] * steep), breaks), _SHARPEST_TURN)
 
 

@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from crankx.model.arrays import Floats, Ints, Mask
-from crankx.model.fe.elements import TET_EDGES, TET_FACES, jacobians, shape_functions
+from crankx.model.fe.elements import TET_EDGES, TET_FACES, cross, jacobians, shape_functions
 
 from .surface_mesh import MeshingError
 from .volume_mesh import VolumeMesh
@@ -125,11 +125,6 @@ def _yardsticks(coordinates: Floats) -> Floats:
     return np.maximum(np.abs(np.linalg.det(arms)), _FLATTEST * lengths[:, 0] * lengths[:, 2] * lengths[:, 5])
 
 
-def _cross(a: Floats, b: Floats) -> Floats:
-    """The cross product along the first axis, which NumPy's own takes several times as long for."""
-    return np.array([a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]])
-
-
 def _untangled(nodes: Floats, tets: Ints, free: Ints, aim: float, ways: Floats) -> Floats:
     """Places for the `free` nodes (ascending), each moved by its size times `ways` (node, 3, 3) times a vector q.
 
@@ -152,13 +147,13 @@ def _untangled(nodes: Floats, tets: Ints, free: Ints, aim: float, ways: Floats) 
         moves, coordinates = flat.reshape(-1, 3), fixed.copy()
         coordinates[:, places[1], places[0]] += np.einsum("nij,nj->in", ways, moves)[:, which]
         a, b, c = (slopes @ coordinates).reshape(3, 3, -1, len(tets)).swapaxes(0, 1)
-        normal = _cross(b, c)
+        normal = cross(b, c)
         short = np.maximum(1 - _TO_BERNSTEIN @ np.einsum("ipe,ipe->pe", a, normal) * scales, 0)
         poor = np.flatnonzero(short.any(axis=0))
         a, b, c, normal, short = a[..., poor], b[..., poor], c[..., poor], normal[..., poor], short[:, poor]
         pull = -_TO_BERNSTEIN.T @ (2 * short + 3 * short**2) * scales[poor]
         on_nodes = np.zeros_like(coordinates)
-        on_nodes[:, :, poor] = slopes.T @ np.hstack([normal * pull, _cross(c, a) * pull, _cross(a, b) * pull])
+        on_nodes[:, :, poor] = slopes.T @ np.hstack([normal * pull, cross(c, a) * pull, cross(a, b) * pull])
         gradient = np.column_stack([np.bincount(which, each[places[1], places[0]], len(free)) for each in on_nodes])
         gradient = np.einsum("nji,nj->ni", ways, gradient) + 2 * _STIFFNESS * moves
         return float(np.sum(short**2 + short**3) + _STIFFNESS * flat @ flat), gradient.ravel()

@@ -26,6 +26,7 @@ _OVER_A_BULGE = 0.55
 _COARSEST_TURN = 0.8  # an eighth of a circle as a parabola loses 0.08 % of its sector
 _OVER_A_BEAD = 1.6  # a rounded edge too small to matter is one element wide
 _ROUND_AN_OIL_HOLE = 1.3  # times the angle across a fillet: the stress has only two waves round it
+_OVER_A_MOUTH = 1.6  # times the angle on a hot spot, for its convex faces; a hole often peaks on its rounded mouth
 _UNNAMED = 1.7  # times the angle on a hot spot, for other concave faces
 _UNSTRETCHED = 1.4  # times the size across a hot spot, where its elements cannot be stretched
 # The angle along a notch over that across it: on any part; round a crankshaft's fillet; and on its inner arc.
@@ -163,7 +164,8 @@ def face_sizes(face: int, solid: Solid, sizing: Sizing, bulk: float) -> FaceSize
         if radii and (concave or not across):
             return min(bulk, radius * notch * (1 if across or concave else along))
         if radii:
-            return min(bulk, max(radius * notch, min(min(radii) * notch, radius * _COARSEST_TURN)))
+            turn = min(_OVER_A_MOUTH * notch, _COARSEST_TURN)
+            return min(bulk, max(radius * notch, min(min(radii) * notch, radius * turn)))
         turn = _ROUND_A_SEAT * sizing.scale if seat else _UNNAMED * notch if concave else _OVER_A_BULGE * sizing.scale
         floor = _SMALLEST_UNNAMED * bulk * (1 if concave else 3)
         widest = _COARSEST_TURN if concave else _OVER_A_BEAD

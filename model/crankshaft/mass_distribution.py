@@ -54,7 +54,13 @@ def slices_between(surface: Surface, density: float, cuts: Floats) -> ShaftSlice
     x, y, z = (shape_functions(at)[0] @ surface.points[surface.triangles]).reshape(-1, 3).T
     terms = np.array([np.ones_like(y), y, z])
     weighted = 1e-9 * density * terms * (surface.area_vectors(at)[..., 0] * weights).ravel()
-    return ShaftSlices(np.diff([(weighted * np.minimum(x - cut, 0)) @ terms.T for cut in cuts], axis=0))
+    # min(x - c, 0) is linear in c between the points, so sums over the points between two cuts give all integrals.
+    products, slices = (weighted[:, None] * terms).reshape(9, -1), np.searchsorted(cuts, x, side="right")
+    plain, levered = (
+        np.cumsum([np.bincount(slices, row, len(cuts) + 1)[:-1] for row in rows], axis=1)
+        for rows in (products, products * x)
+    )
+    return ShaftSlices(np.diff((levered - cuts * plain).T, axis=0).reshape(-1, 3, 3))
 
 
 def is_flat(shaft: Shaft) -> bool:

@@ -60,8 +60,11 @@ class Contact:
         """Nodal forces of a pressure, less the slight moment and axial force that holes and facets leave."""
         patch, axis = self.patch, self.cylinder.axis
         forces = patch.nodal(-(pressures * self._inside)[:, None] * patch.normals)
-        forces -= np.tensordot(axis * (forces.sum(axis=0) @ axis), patch.motion[:3], axes=1)
-        return forces - np.tensordot(patch.resultant(forces, self.centre)[3:], patch.motion[3:], axes=1)
+        unwanted = patch.resultant(forces, self.centre)
+        forces[patch.nodes] -= np.tensordot(axis * (unwanted[:3] @ axis), patch.motion[:3, patch.nodes], axes=1)
+        moment = patch.resultant(forces, self.centre)[3:]
+        forces[patch.nodes] -= np.tensordot(moment, patch.motion[3:, patch.nodes], axes=1)
+        return forces
 
     def _across(self, forces: Floats) -> Floats:
         return forces.sum(axis=-2) @ self.cylinder.across.T

@@ -1,5 +1,7 @@
 """Shape functions and quadrature of the ten-node tetrahedron and six-node triangle, numbered as in VTK."""
 
+from functools import cache
+
 import numpy as np
 
 from crankx.model.arrays import Floats
@@ -18,16 +20,23 @@ def reference_nodes(dimension: int) -> Floats:
     return np.vstack([corners, corners[TET_EDGES if dimension == 3 else TRIANGLE_EDGES].mean(axis=1)])
 
 
+@cache
+def _corner_derivatives(dimension: int) -> Floats:
+    """The reference derivatives (corner, node, direction) at the corners. Between these they are linear."""
+    first, second = (TET_EDGES if dimension == 3 else TRIANGLE_EDGES).T
+    weight, slope = np.eye(dimension + 1), np.vstack([-np.ones(dimension), np.eye(dimension)])
+    at_corners = (4 * weight - 1)[:, :, None] * slope
+    on_edges = 4 * (weight[:, first, None] * slope[second] + weight[:, second, None] * slope[first])
+    return np.concatenate([at_corners, on_edges], axis=1)
+
+
 def shape_functions(points: Floats) -> tuple[Floats, Floats]:
     """Values (point, node) and reference derivatives (point, node, direction) at reference points in 2D or 3D."""
     dimension = points.shape[1]
     first, second = (TET_EDGES if dimension == 3 else TRIANGLE_EDGES).T
     weight = np.column_stack([1 - points.sum(axis=1), points])
-    slope = np.vstack([-np.ones(dimension), np.eye(dimension)])
     values = np.hstack([weight * (2 * weight - 1), 4 * weight[:, first] * weight[:, second]])
-    at_corners = (4 * weight - 1)[:, :, None] * slope
-    on_edges = 4 * (weight[:, first, None] * slope[second] + weight[:, second, None] * slope[first])
-    return values, np.concatenate([at_corners, on_edges], axis=1)
+    return values, np.tensordot(weight, _corner_derivatives(dimension), axes=1)
 
 
 def quadrature(dimension: int, order: int) -> tuple[Floats, Floats]:
@@ -64,6 +73,11 @@ def jacobians(coordinates: Floats, points: Floats) -> Floats:
     return found
 
 
+def cross(a: Floats, b: Floats) -> Floats:
+    """The cross product along the first axis, which NumPy's own takes several times as long for."""
+    return np.array([a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]])
+
+
 def inverses(matrices: Floats) -> Floats:
     """Invert a stack of 3 by 3 matrices by Cramer's rule, which is several times as fast as LAPACK for them."""
     a, b, c = np.moveaxis(matrices, -2, 0)
@@ -77,4 +91,15 @@ def gauss_gradients(coordinates: Floats) -> tuple[Floats, Floats]:
     `coordinates` are those of the tetrahedra's nodes, (element, 10, 3).
     """
     derivatives = shape_functions(GAUSS_POINTS)[1].swapaxes(-1, -2)
-    return inverses(derivatives @ coordinates[:, None]) @ derivatives, jacobians(coordinates, GAUSS_POINTS) / 24
+    gradients, volumes = np.empty((len(coordinates), 4, 3, 10)), np.empty((len(coordinates), 4))
+    for start in range(0, len(coordinates), _CHUNK):
+        block = slice(start, start + _CHUNK)
+        # The elements come last, so that every operation runs over long rows.
+        tangents = (derivatives.reshape(12, 10) @ np.ascontiguousarray(coordinates[block].T)).reshape(3, 4, 3, -1)
+        a, b, c = np.moveaxis(tangents, 2, 0)
+        duals = np.array([cross(b, c), cross(c, a), cross(a, b)])
+        determinants = np.sum(a * duals[0], axis=0)
+        duals = np.ascontiguousarray((duals / determinants).transpose(2, 3, 1, 0)).reshape(4, -1, 3)
+        gradients[block] = (duals @ derivatives).reshape(4, -1, 3, 10).swapaxes(0, 1)
+        volumes[block] = determinants.T / 24
+    return gradients, volumes

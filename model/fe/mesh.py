@@ -7,9 +7,10 @@ from functools import cached_property
 
 import numpy as np
 
-from crankx.model.arrays import Floats, Ints
+from crankx.model.arrays import Floats, Ints, renumbered
 from crankx.model.geometry.solid import Feature
 
+from .location import Locator
 from .surface import Surface
 
 
@@ -41,8 +42,13 @@ class Mesh:
     @cached_property
     def surface(self) -> Surface:
         """The boundary, with its own numbering of nodes."""
-        ids, triangles = np.unique(self.triangles, return_inverse=True)
+        ids, triangles = renumbered(self.triangles)
         return Surface(ids, self.nodes[ids], triangles.reshape(-1, 6), self.triangle_faces)
+
+    @cached_property
+    def locator(self) -> Locator:
+        """Finds the tetrahedra that hold given points."""
+        return Locator(self.nodes, self.tets)
 
     @cached_property
     def element_heights(self) -> Floats:

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from crankx.model.arrays import Floats, Vector
+from crankx.model.arrays import Floats, Vector, renumbered
 
 from .elements import quadrature, shape_functions
 from .loading import Loading, resultant
@@ -47,7 +47,7 @@ class Patch:
         self.surface, self.faces, self.name = surface, tuple(faces), name
         chosen = surface.triangles_on(self.faces)
         self._triangles = surface.triangles[chosen]
-        self.nodes = np.unique(self._triangles)
+        self.nodes, self._places = renumbered(self._triangles)
         vectors = surface.area_vectors(_POINTS, chosen)
         lengths = np.linalg.norm(vectors, axis=-1)
         # Quadrature points, with the outward normal and the area that belongs to each.
@@ -60,8 +60,9 @@ class Patch:
     def nodal(self, tractions: Floats) -> Floats:
         """Return the consistent nodal forces (surface node, 3) of tractions (point, 3), given in MPa at `points`."""
         shares = _VALUES.T @ (tractions * self.areas[:, None]).reshape(len(self._triangles), -1, 3)
-        count, nodes = len(self.surface.points), self._triangles.ravel()
-        return np.column_stack([np.bincount(nodes, shares[..., axis].ravel(), count) for axis in range(3)])
+        forces, places = np.zeros_like(self.surface.points), self._places.ravel()
+        forces[self.nodes] = np.column_stack([np.bincount(places, shares[..., axis].ravel()) for axis in range(3)])
+        return forces
 
     def resultant(self, forces: Floats, centre: Floats) -> Floats:
         """Force and moment about `centre` of nodal forces on the patch."""

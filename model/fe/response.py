@@ -7,40 +7,60 @@ import numpy as np
 
 from crankx.model.arrays import Floats, Ints
 
+from .superposed_field import SuperposedField
+
 type StressBelow = Callable[[Ints, Floats], Floats]
 
 
-@dataclass(frozen=True, eq=False)
 class Response:
-    """Results at the nodes of `Mesh.surface` for several loads. Every rank holds all of it."""
+    """Results at the nodes of `Mesh.surface` for several loads. Every rank holds all of it.
 
-    displacement: Floats
-    """(node, load, 3), mm."""
-    stress: Floats
-    """(node, load, 6), MPa, in the part's axes."""
-    slope: Floats
-    """(node, load, 6), MPa/mm: the derivative of stress along the outward normal."""
-    below: StressBelow | None = None
-    """Computes the stress (node, depth, load, 6) under some surface nodes, at depths (node, depth) in mm along the
-    inward normal. It is NaN outside the part. None where the inside is not known."""
+    `displacement` is (node, load, 3) in mm, and `stress` (node, load, 6) in MPa, in the part's axes. `slope` is the
+    derivative of stress along the outward normal, in MPa/mm.
+
+    `below` computes the stress (node, depth, load, 6) under some surface nodes, at depths (node, depth) in mm along the
+    inward normal. It gives NaN outside the part, and is None where the inside is not known.
+    """
+
+    def __init__(
+        self,
+        displacement: Floats | SuperposedField,
+        stress: Floats | SuperposedField,
+        slope: Floats | SuperposedField,
+        below: StressBelow | None = None,
+    ) -> None:
+        self.displacement, self.stress, self.slope = map(SuperposedField.of, (displacement, stress, slope))
+        self.below = below
+
+    @property
+    def _fields(self) -> tuple[SuperposedField, SuperposedField, SuperposedField]:
+        return self.displacement, self.stress, self.slope
+
+    def with_interior(self, below: StressBelow) -> "Response":
+        """Return the same results, with the means to look under the surface."""
+        return Response(*self._fields, below)
 
     def combine(self, factors: Floats) -> "Response":
         """The response to combinations of the loads, with `factors` as (combination, load)."""
-        weights = np.atleast_2d(factors).astype(self.stress.dtype)
-        inner = self.below
+        weights, inner = np.atleast_2d(factors), self.below
         below = None if inner is None else lambda nodes, depths: weights @ inner(nodes, depths)
-        return Response(
-            mixed(weights, self.displacement), mixed(weights, self.stress), mixed(weights, self.slope), below
-        )
+        displacement, stress, slope = (field.combine(weights) for field in self._fields)
+        return Response(displacement, stress, slope, below)
 
     def joined(self, other: "Response") -> "Response":
         """These loads, and then the other's."""
-        pairs = (self.displacement, other.displacement), (self.stress, other.stress), (self.slope, other.slope)
-        displacement, stress, slope = (np.concatenate(pair, axis=1, dtype=pair[0].dtype) for pair in pairs)
+        displacement, stress, slope = map(SuperposedField.joined, self._fields, other._fields)
         first, second = self.below, other.below
         if first is None or second is None:
             return Response(displacement, stress, slope)
         return Response(displacement, stress, slope, lambda *at: np.concatenate([first(*at), second(*at)], axis=2))
+
+    def __add__(self, other: "Response") -> "Response":
+        displacement, stress, slope = map(SuperposedField.__add__, self._fields, other._fields)
+        return Response(displacement, stress, slope)
+
+    def __rmul__(self, factor: float) -> "Response":
+        return Response(factor * self.displacement, factor * self.stress, factor * self.slope)
 
 
 def mixed(factors: Floats, values: Floats) -> Floats:
@@ -70,3 +90,5 @@ class LoadCycle:
     """Its share of the running time, where it belongs to a duty cycle."""
     misfire: int | None = None
     """The number of a cylinder that does not fire in this cycle."""
+    detuned: Callable[[], tuple[Floats, Floats]] | None = None
+    """Computes approximate `factors` with the model's natural frequencies, and with those lowered by their error."""

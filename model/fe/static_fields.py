@@ -1,7 +1,7 @@
 """Static solutions on a whole mesh with the loads that cause them, which is all that a local model needs."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -10,6 +10,7 @@ import numpy as np
 from crankx.model.arrays import Floats, Mask
 
 from .response import mixed
+from .superposed_field import NodeRange, with_affine_motion
 
 if TYPE_CHECKING:
     from scipy.sparse import csc_array
@@ -68,31 +69,6 @@ class StaticFields:
             thermal_strain=None if self.thermal_strain is None else self.thermal_strain @ factors.T,
         )
 
-    def joined(self, other: "StaticFields") -> "StaticFields":
-        """Return these vectors followed by the other's, which must have the same fixed nodes."""
-        from scipy.linalg import block_diag
-        from scipy.sparse import hstack
-
-        both = self, other
-        fields = [each.body_fields for each in both if each.body_fields is not None]
-        amounts = [np.zeros((each.count, 0)) if each.body_amounts is None else each.body_amounts for each in both]
-        strain = None
-        if any(each.thermal_strain is not None for each in both):
-            strain = np.hstack(
-                [np.zeros(e.displacement.shape[:2]) if e.thermal_strain is None else e.thermal_strain for e in both]
-            )
-        return StaticFields(
-            poisson=self.poisson,
-            displacement=np.concatenate([self.displacement, other.displacement], axis=1),
-            surface_forces=hstack([self.surface_forces, other.surface_forces], format="csc"),
-            acceleration=np.concatenate([self.acceleration, other.acceleration]),
-            body_fields=np.concatenate(fields, axis=1) if fields else None,
-            body_amounts=block_diag(*amounts) if fields else None,
-            fixed=self.fixed,
-            loads_cancel=self.loads_cancel,
-            thermal_strain=strain,
-        )
-
 
 @dataclass(frozen=True, eq=False)
 class Superposition:
@@ -107,10 +83,10 @@ class Superposition:
     young: float = 1.0
     rigid: Floats | None = None
 
-    def combine(self, factors: Floats) -> "Superposition":
-        """Return the answer to combinations of the loads, with `factors` as (combination, load)."""
-        rigid = None if self.rigid is None else np.tensordot(factors, self.rigid, axes=1)
-        return Superposition(self.fields, factors @ self.factors, self.young, rigid)
+    def displacement_of(self, elastic: NodeRange, points: Floats) -> NodeRange:
+        """Like `displaced`, for a sum that has not been computed."""
+        moved = replace(elastic, factors=elastic.factors / self.young)
+        return moved if self.rigid is None else with_affine_motion(moved, self.rigid, points)
 
     def displaced(self, summed: Floats, points: Floats) -> Floats:
         """Return displacements (point, load, 3) in mm, from the sum of the vectors' displacements at `points`."""

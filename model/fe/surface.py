@@ -1,12 +1,12 @@
 """The boundary of a mesh. Surface results are arrays over its nodes."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from crankx.model.arrays import Floats, Ints, Mask
+from crankx.model.arrays import Floats, Ints, Mask, distinct
 
 from .elements import reference_nodes, shape_functions
 
@@ -30,7 +30,29 @@ class Surface:
 
     def nodes_on(self, faces: Iterable[int]) -> Ints:
         """Return the surface nodes on these CAD faces and their edges, ascending."""
-        return np.unique(self.triangles[self.triangles_on(faces)])
+        return distinct(self.triangles[self.triangles_on(faces)])
+
+    @cached_property
+    def _uses(self) -> tuple[Ints, Ints]:
+        """The triangles of each node in turn, and where those of each node start."""
+        nodes = self.triangles.ravel()
+        return np.argsort(nodes, kind="stable") // 6, np.append(0, np.cumsum(np.bincount(nodes)))
+
+    def triangles_at(self, nodes: Iterable[int]) -> Ints:
+        """Return the triangles that hold any of a few nodes, ascending."""
+        triangles, starts = self._uses
+        return np.unique(
+            np.concatenate([triangles[:0], *(triangles[starts[node] : starts[node + 1]] for node in nodes)])
+        )
+
+    def nearest_node(self, position: Sequence[float] | Floats) -> int:
+        """Return the node that is nearest to a point; of several equally near, the first."""
+        x, y, z = (row - at for row, at in zip(self._coordinates, position, strict=True))
+        return int(np.argmin(x * x + y * y + z * z))
+
+    @cached_property
+    def _coordinates(self) -> Floats:
+        return np.ascontiguousarray(self.points.T)
 
     def points_below(self, nodes: Ints, depths: Floats) -> Floats:
         """Return the points (node, depth, 3) that lie `depths` (node, depth) mm under some nodes, along the normal."""
@@ -54,6 +76,12 @@ class Surface:
         total = np.zeros_like(self.points)
         np.add.at(total, self.triangles, self.triangle_normals)
         return total / np.maximum(np.linalg.norm(total, axis=1, keepdims=True), 1e-300)
+
+    @cached_property
+    def nodal_areas(self) -> Floats:
+        """Each node's share of the area in mm2: a sixth of each of its triangles."""
+        areas = np.linalg.norm(self.area_vectors(np.full((1, 2), 1 / 3))[:, 0], axis=1) / 2
+        return np.bincount(self.triangles.ravel(), np.repeat(areas / 6, 6), len(self.points))
 
     @cached_property
     def triangle_sizes(self) -> Floats:

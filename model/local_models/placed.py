@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from crankx.model.arrays import Ints
+from crankx.model.arrays import Ints, distinct
 from crankx.model.fe.mesh import Mesh
 
 from .congruence import Placement
@@ -38,7 +38,7 @@ class LocalModel:
     @cached_property
     def cut_nodes(self) -> Ints:
         """The mesh nodes on the cut faces."""
-        return np.unique(self.mesh.triangles[self.mesh.triangle_faces == CUT])
+        return distinct(self.mesh.triangles[self.mesh.triangle_faces == CUT])
 
     @cached_property
     def _core_tets(self) -> Ints:
@@ -48,7 +48,7 @@ class LocalModel:
     @cached_property
     def core_nodes(self) -> Ints:
         """The node of `mesh` that each node of `core` is."""
-        return np.unique(self.mesh.tets[self._core_tets])
+        return distinct(self.mesh.tets[self._core_tets])
 
     @cached_property
     def core(self) -> Mesh:

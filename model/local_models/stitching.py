@@ -39,6 +39,13 @@ class SurfacePiece:
     """The mesh's triangle that each triangle is, or was clipped from."""
     clipped: Mask
 
+    @cached_property
+    def terms(self) -> tuple[Ints, Floats]:
+        """The columns and the values (node of the piece, 6) of `weights`, padded with zeros."""
+        starts, counts = self.weights.indptr[:-1, None], np.diff(self.weights.indptr)[:, None]
+        entries = starts + np.minimum(np.arange(6), counts - 1)
+        return self.weights.indices[entries], self.weights.data[entries] * (np.arange(6) < counts)
+
 
 def _clipped_outline(x: Floats, stretch: Stretch) -> list[Floats]:
     """The polygon, in reference coordinates, in which a triangle with corners at `x` lies within the stretch."""

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from crankx.model.arrays import Floats
 from crankx.model.fe.response import LoadCycle
+from crankx.model.fe.superposed_field import SuperposedField
 
 
 @dataclass(frozen=True, eq=False)
@@ -13,7 +14,7 @@ class CycleStress:
 
     points: Floats
     """The nodes of the surface that the part's maps lie on, (node, 3), in mm."""
-    stress: Floats
+    stress: SuperposedField
     """The stress under each unit load, (node, load, 6), in MPa. It is `Response.stress`."""
     cycles: Sequence[LoadCycle]
     """The operating points that were assessed. Each has its speed and its crank angles."""

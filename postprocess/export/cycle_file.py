@@ -8,13 +8,21 @@ length, and each block keeps the leading terms of the singular value decompositi
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
+from itertools import chain
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
-from crankx.model.arrays import Floats, Vector
+from crankx.model.arrays import Floats, Ints, Vector
+from crankx.model.fe.superposed_field import SuperposedField
 from crankx.model.results.cycle_data import CycleCurves, CycleStress
+from crankx.postprocess.sharing import blocks, shared
+
+if TYPE_CHECKING:
+    from mpi4py import MPI
 
 _BLOCK_NODES = 1000
 """Smaller blocks need fewer terms each, but more decompositions. The size is chosen."""
@@ -53,18 +61,29 @@ def _leading_terms(stress: Floats, covariance: Floats) -> tuple[Floats, Floats]:
     return shapes / largest, weights * largest
 
 
-def _field_arrays(found: CycleStress) -> Iterator[tuple[str, NDArray]]:
-    factors = np.concatenate([cycle.factors for cycle in found.cycles]).astype(float)
-    sizes = np.sqrt(np.mean(factors**2, axis=0))
-    factors /= np.where(sizes > 0, sizes, 1)  # the unit loads differ by many decades, which would cost digits
-    covariance = factors.T @ factors / len(factors)
-    order = np.argsort(found.points[:, np.argmax(np.ptp(found.points, axis=0))], kind="stable")
+def _block_terms(field: SuperposedField, covariance: Floats, nodes: Ints) -> tuple[NDArray, Floats]:
+    """Return the shapes and the weights of one block. Within one range of the field, its solved vectors are enough."""
+    (index, _), *others = field.by_range(nodes, len(nodes))
+    mixing: Floats
+    if others:
+        stress, mixing = field[nodes].swapaxes(1, 2).astype(float), np.eye(len(covariance))
+    else:
+        stress, mixing = field.solved_at(index, nodes, float), field.ranges[index].factors
+    own = mixing.T @ covariance @ mixing
+    sizes = np.sqrt(np.where(np.diag(own) > 0, np.diag(own), 1))  # they differ by many decades, which would cost digits
+    shapes, weights = _leading_terms(stress.reshape(-1, len(sizes)) * sizes, own / np.outer(sizes, sizes))
+    return shapes.astype(np.float16), mixing / sizes @ weights
+
+
+def _field_arrays(found: CycleStress, comm: "MPI.Comm | None") -> Iterator[tuple[str, NDArray]]:
+    field, factors = found.stress, np.concatenate([cycle.factors for cycle in found.cycles]).astype(float)
+    along = found.points[:, np.argmax(np.ptp(found.points, axis=0))]
+    order = np.lexsort((along, np.repeat(np.arange(len(field.ranges)), np.diff(field.starts))))
     yield "field/order", order.astype(np.int32)
-    for block, start in enumerate(range(0, len(order), _BLOCK_NODES)):
-        stress = found.stress[order[start : start + _BLOCK_NODES]].swapaxes(1, 2).reshape(-1, len(sizes)) * sizes
-        shapes, weights = _leading_terms(stress, covariance)
-        yield f"field/shapes/{block}", shapes.astype(np.float16)
-        yield f"field/weights/{block}", weights / np.where(sizes > 0, sizes, 1)[:, None]
+    compress = partial(_block_terms, field, factors.T @ factors / len(factors))
+    for block, (shapes, weights) in enumerate(shared(comm, compress, blocks(order, _BLOCK_NODES))):
+        yield f"field/shapes/{block}", shapes
+        yield f"field/weights/{block}", weights
 
 
 def _stress_arrays(found: CycleStress, hot_spots: Mapping[str, Vector]) -> Iterator[tuple[str, NDArray]]:
@@ -77,7 +96,6 @@ def _stress_arrays(found: CycleStress, hot_spots: Mapping[str, Vector]) -> Itera
     nodes = [np.argmin(np.linalg.norm(found.points - position, axis=1)) for position in hot_spots.values()]
     yield "hot_spots/names", np.array(list(hot_spots), str)
     yield "hot_spots/stress", found.stress[nodes].astype(np.float32)
-    yield from _field_arrays(found)
 
 
 def _curve_arrays(curves: Sequence[CycleCurves]) -> Iterator[tuple[str, NDArray]]:
@@ -105,9 +123,15 @@ class CycleArchive:
     arrays: Mapping[str, NDArray]
 
     @classmethod
-    def of(cls, stress: CycleStress, hot_spots: Mapping[str, Vector], curves: Sequence[CycleCurves]) -> "CycleArchive":
-        """Compress a part's results. `hot_spots` gives the position at which each hot spot was assessed."""
-        return cls({**dict(_stress_arrays(stress, hot_spots)), **dict(_curve_arrays(curves))})
+    def of(
+        cls,
+        stress: CycleStress,
+        hot_spots: Mapping[str, Vector],
+        curves: Sequence[CycleCurves],
+        comm: "MPI.Comm | None" = None,
+    ) -> "CycleArchive":
+        """Compress a part's results. Collective. `hot_spots` gives the position at which each hot spot was assessed."""
+        return cls(dict(chain(_stress_arrays(stress, hot_spots), _field_arrays(stress, comm), _curve_arrays(curves))))
 
     @classmethod
     def read(cls, path: Path) -> "CycleArchive":

@@ -14,7 +14,7 @@ from crankx.model.results.report_content import Map, MapInfo, Scale
 from crankx.model.results.verdict import Check
 from crankx.postprocess.charts import fatigue
 from crankx.postprocess.fatigue.life.flaws import assess_crack
-from crankx.postprocess.fatigue.life.hot_spot_life import HotSpotLife
+from crankx.postprocess.fatigue.life.hot_spot_life import HotSpotLife, lives_of
 from crankx.postprocess.fatigue.life.strain_life import cycle_damage
 from crankx.postprocess.fatigue.life.stress_life import LONGEST_LIFE, LOW_CYCLE
 from crankx.postprocess.fatigue.scan.surface_scan import FATIGUE, PEAK, STATIC, SurfaceScan
@@ -85,7 +85,7 @@ def _fatigue_findings(scan: SurfaceScan, spots: Sequence[HotSpotLife], group: st
             spot=spot.name,
             position=spot.result.position_mm,
             stress=spot.worst.fatigue.value * spot.result.factors.local_limit_mpa,
-            error_percent=spot.fatigue_error or 0.0,
+            error_percent=spot.fatigue_error.elements if spot.fatigue_error else 0.0,
             utilisation=required * spot.worst.fatigue.value,
         )
         for spot in spots
@@ -110,7 +110,7 @@ def _static_findings(scan: SurfaceScan, spots: Sequence[HotSpotLife], group: str
         safety_factor=worst.result.static_safety_factor,
         required=required,
         rpm=worst.highest.history.rpm,
-        error_percent=worst.static_error,
+        error_percent=worst.static_error.total if worst.static_error else None,
         position_mm=places.position(worst.highest.static.node),
         map=safety.info.name,
     )
@@ -120,7 +120,7 @@ def _static_findings(scan: SurfaceScan, spots: Sequence[HotSpotLife], group: str
             spot=places.name(spot.spot, spot.highest.static.node),
             position=places.position(spot.highest.static.node),
             stress=spot.result.von_mises_mpa,
-            error_percent=spot.static_error or 0.0,
+            error_percent=spot.static_error.elements if spot.static_error else 0.0,
             utilisation=required * spot.highest.static.value,
         )
         for spot in spots
@@ -189,7 +189,7 @@ def assess_cycles(
     worse is checked again.
     """
     scan = SurfaceScan(part, response, histories)
-    everywhere = [HotSpotLife(scan, *pair) for pair in zip(part.places.spots, scan.readings(), strict=True)]
+    everywhere = lives_of(scan)
     spots = sorted((spot for spot in everywhere if not spot.spot.singular), key=lambda spot: -spot.worst.fatigue.value)
     duty = min(spots, key=lambda spot: (spot.duty and spot.duty.life_cycles) or np.inf)
     result = _result(scan, everywhere, spots, duty)

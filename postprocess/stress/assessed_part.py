@@ -36,6 +36,8 @@ class AssessedPart:
     """The temperature at each node in degrees Celsius; None for room temperature."""
     screening: bool = False
     """True in a first pass that only ranks the hot spots: nothing but its peaks is used."""
+    wall_size: float | None = None
+    """For a rod or piston: the element size in its walls over the default. It widens the stated errors."""
     comm: "MPI.Comm | None" = None
     """The MPI communicator whose ranks share the work; all must then call alike."""
 

@@ -14,6 +14,9 @@ from crankx.model.fe.response import Response
 from crankx.model.fe.surface import Surface
 from crankx.model.local_models.stitching import StitchedMesh
 
+from .hot_spots import SUPPORT_RIM, Spot, SurfaceSpots
+from .measures import von_mises
+
 _WEIGHTS = np.array([15.0, 22.0, 3.5])
 """The percent of error for each unit of the three signs of `_signs`."""
 _CAUTION = (0.55, 0.3, 1.9)
@@ -22,6 +25,9 @@ _DEEPEST = 2.0
 """Elements deeper than so many widths stiffen a notch in a way that its surface does not show."""
 _LEAST_COARSE_ERROR = {"fillet": 7.0, "hole": 18.0}
 """Percent: a notch that has no local model states at least this error, and is passed over only with this margin."""
+_WALL_FACTOR, _WALL_ERROR = 1.75, 3.0
+"""The error in a rod or piston is so many times what its triangles show, and so many percent besides. Their walls are
+one or two elements thick, which makes them too stiff in a way that does not show at the peak."""
 MOST_PERCENT = 100.0
 """The cap on a stated error. An estimate as large as the stress itself says nothing more."""
 _NORM = np.array([1, 1, 1, 2, 2, 2]) ** 0.5
@@ -30,13 +36,11 @@ _NORM = np.array([1, 1, 1, 2, 2, 2]) ** 0.5
 
 def _round_about(surface: Surface, node: int) -> Ints:
     """The triangles that share a vertex with those at the node, and lie on the same faces."""
-    touching = (surface.triangles == node).any(axis=1)
+    touching = surface.triangles_at([node])
     near = np.linalg.norm(surface.points[surface.triangles[touching, :3]] - surface.points[node], axis=2)
-    ends = surface.triangles[touching, :3].ravel()
-    shared = ends[np.bincount(ends)[ends] == touching.sum()] if near.min() > 0 else [node]
-    return np.flatnonzero(
-        np.isin(surface.triangles[:, :3], shared).any(axis=1) & np.isin(surface.faces, surface.faces[touching])
-    )
+    ends, counts = np.unique(surface.triangles[touching, :3], return_counts=True)
+    around = surface.triangles_at(ends[counts == len(touching)] if near.min() > 0 else [node])
+    return around[np.isin(surface.faces[around], surface.faces[touching])]
 
 
 def _strain_jump(surface: Surface, triangles: Ints, displacement: Floats) -> float:
@@ -93,7 +97,7 @@ def _stitched_error(mesh: StitchedMesh, response: Response, factors: Floats, nod
     triangles = triangles[whole[triangles]] if whole.any() else triangles
     error = _element_error(mesh, triangles, response, factors, node)
     if origin == 0:
-        faces = set(surface.faces[(surface.triangles == node).any(axis=1)].tolist())
+        faces = set(surface.faces[surface.triangles_at([node])].tolist())
         kinds = [spot.kind for spot in mesh.hot_spots.values() if spot.radius and faces.intersection(spot.faces)]
         error = max([error, *(_LEAST_COARSE_ERROR[kind] for kind in kinds)])
     return float(np.hypot(error, mesh.coarse_error))
@@ -107,3 +111,23 @@ def peak_error(mesh: Mesh, response: Response, factors: Floats, node: int) -> fl
     if isinstance(mesh, StitchedMesh):
         return min(_stitched_error(mesh, response, factors, node), MOST_PERCENT)
     return min(_element_error(mesh, _round_about(mesh.surface, node), response, factors, node), MOST_PERCENT)
+
+
+def thin_wall_error(error: float, wall_size: float | None) -> float:
+    """Return what a rod's or piston's walls add to the `error` of a peak, in percent, as an independent error."""
+    return (
+        0.0 if wall_size is None else float(np.hypot(np.sqrt(_WALL_FACTOR**2 - 1) * error, _WALL_ERROR * wall_size**2))
+    )
+
+
+def support_rim_error(places: SurfaceSpots, response: Response, factors: Floats, spot: Spot, node: int) -> float:
+    """Return the step in stress, in percent, from a notch's peak into the zone of a rigid support beside it.
+
+    Stress rises without limit into that zone, so the peak's value depends on where the mesh lets the zone end.
+    """
+    surface = places.mesh.surface
+    beside = np.unique(surface.triangles[surface.triangles_at([node])])
+    if not (spot.name and len(beside := beside[places.zones[SUPPORT_RIM][beside]])):
+        return 0.0
+    own, *others = von_mises(np.ravel(factors) @ response.stress[np.append(node, beside)])
+    return min(100 * float(np.abs(np.array(others) / max(own, 1e-300) - 1).max()), MOST_PERCENT)

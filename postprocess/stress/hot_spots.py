@@ -66,7 +66,7 @@ class SurfaceSpots:
         if spot.name:
             return spot.name
         surface = self.mesh.surface
-        faces = set(surface.faces[(surface.triangles == node).any(axis=1)].tolist())
+        faces = set(surface.faces[surface.triangles_at([node])].tolist())
         regions = [
             (len(members), name)
             for name, members in self.mesh.regions.items()

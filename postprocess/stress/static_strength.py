@@ -12,7 +12,7 @@ from crankx.model.results.verdict import Check
 from . import measures
 from .assessed_part import AssessedPart
 from .assessed_stress import AssessedStress
-from .error_estimate import peak_error
+from .error_estimate import peak_error, support_rim_error
 from .hot_spots import Spot
 
 _MAPS: dict[str, tuple[str, str, Scale]] = {
@@ -81,12 +81,16 @@ def _maps(part: AssessedPart, fields: dict[str, Floats], name: str) -> tuple[Map
 
 
 def _hot_spot(part: AssessedPart, response: Response, fields: dict[str, Floats], spot: Spot, node: int) -> HotSpot:
+    error = None
+    if not spot.singular:
+        rim = support_rim_error(part.places, response, np.ones(1), spot, node)
+        error = max(peak_error(part.mesh, response, np.ones(1), node), rim)
     return HotSpot(
         von_mises_mpa=float(fields["von_mises_mpa"][spot.nodes].max()),
         max_principal_mpa=float(fields["max_principal_mpa"][spot.nodes].max()),
         min_principal_mpa=float(fields["min_principal_mpa"][spot.nodes].min()),
         safety_factor=float(fields["safety_factor"][node]),
-        error_percent=None if spot.singular else peak_error(part.mesh, response, np.ones(1), node),
+        error_percent=error,
         position_mm=part.places.position(node),
         singular=spot.singular,
     )
@@ -115,7 +119,7 @@ def _table(part: AssessedPart, strength: Strength, name: str) -> Table:
     )
 
 
-def _findings(part: AssessedPart, response: Response, strength: Strength, name: str) -> Findings:
+def _findings(part: AssessedPart, response: Response, strength: Strength, nodes: dict[str, int], name: str) -> Findings:
     required, worst = part.required.static, strength.hot_spots[strength.hot_spot]
     check = Check(
         part=part.part,
@@ -134,7 +138,7 @@ def _findings(part: AssessedPart, response: Response, strength: Strength, name: 
             spot=label,
             position=spot.position_mm,
             stress=spot.von_mises_mpa,
-            error_percent=spot.error_percent,
+            error_percent=peak_error(part.mesh, response, np.ones(1), nodes[label]),
             utilisation=required / spot.safety_factor,
         )
         for label, spot in strength.hot_spots.items()
@@ -155,10 +159,11 @@ def assess_static(part: AssessedPart, response: Response, name: str) -> tuple[St
     places, stress = part.places, response.stress[:, 0].astype(float)
     utilisation = measures.static_utilisation(stress, part.material) / part.retention
     fields = _fields(part, stress, response.displacement[:, 0].astype(float), utilisation)
-    hot_spots = {}
+    hot_spots, nodes = {}, {}
     for spot in places.spots:
         node = spot.worst(utilisation)
-        hot_spots[places.name(spot, node)] = _hot_spot(part, response, fields, spot, node)
+        nodes[label := places.name(spot, node)] = node
+        hot_spots[label] = _hot_spot(part, response, fields, spot, node)
     zones = [Spot(None, np.flatnonzero(zone), kind) for kind, zone in places.zones.items() if zone.any()]
     regular = {label: spot for label, spot in hot_spots.items() if not spot.singular}
     worst = min(regular, key=lambda label: (regular[label].safety_factor, -regular[label].von_mises_mpa))
@@ -173,4 +178,4 @@ def assess_static(part: AssessedPart, response: Response, name: str) -> tuple[St
         singular=tuple(_hot_spot(part, response, fields, zone, zone.worst(utilisation)) for zone in zones),
         sharp_corners=places.sharp_corners,
     )
-    return strength, _findings(part, response, strength, name) + Findings(maps=_maps(part, fields, name))
+    return strength, _findings(part, response, strength, nodes, name) + Findings(maps=_maps(part, fields, name))

@@ -7,9 +7,9 @@ is affordable at a few dozen nodes.
 from collections.abc import Callable, Sequence
 
 import numpy as np
-from scipy.linalg import qr
 
 from crankx.model.arrays import Floats, Ints, Mask
+from crankx.model.fe.superposed_field import SuperposedField
 from crankx.postprocess.stress.measures import von_mises
 
 _STEP = 0.01
@@ -45,25 +45,34 @@ def local_maxima(values: Floats) -> Ints:
     return inner[np.argsort(-values[inner], kind="stable")]
 
 
-def most_stressed_nodes(stress: Floats, spots: Sequence[Ints], cycles: Sequence[Floats]) -> Ints:
-    """The nodes that may govern fatigue: for each of `spots` and each of `cycles`, the one whose stress swings most.
+def most_stressed_nodes(stress: SuperposedField, spots: Sequence[Ints], cycles: Sequence[Floats]) -> Ints:
+    """The nodes (spot, cycle) that may govern fatigue: those whose stress swings most.
 
-    `stress` is (node, load, 6), each spot is an array of nodes, and each cycle is its factors (step, load).
+    Each of `spots` is an array of nodes, and each of `cycles` is its factors (step, load).
     """
+    if not spots:
+        return np.zeros((0, len(cycles)), dtype=int)
     sampled = stress[:: max(len(stress) // _NODES_SAMPLED, 1)].swapaxes(0, 1).reshape(stress.shape[1], -1).astype(float)
-    sizes = np.linalg.norm(sampled, axis=1) + 1e-300
-    measure = sizes[:, None] * np.linalg.qr((sampled / sizes[:, None]).T, mode="r").T
+    products = sampled @ sampled.T
     instants = []
     for factors in cycles:
         swing = factors - factors.mean(axis=0)
-        # Pivoting picks the most extreme instant, then the one least like it, and so on.
-        instants.append(swing[qr((swing @ measure).T, mode="r", pivoting=True)[1][:_INSTANTS]])
-    patterns, found = np.concatenate(instants).astype(stress.dtype), []
-    for nodes in spots:
-        blocks = np.array_split(nodes, len(nodes) // 2048 + 1)
-        swings = [von_mises(np.tensordot(stress[block], patterns, axes=(1, 1)).swapaxes(1, 2)) for block in blocks]
-        found.append(nodes[np.concatenate(swings).reshape(len(nodes), len(cycles), -1).max(axis=2).argmax(axis=0)])
-    return np.unique(found)
+        instants.append(swing[_unlike_rows(swing, products)])
+    patterns = stress.combine(np.concatenate(instants))
+    swings = (von_mises(patterns[nodes]).reshape(len(nodes), len(cycles), -1).max(axis=2) for nodes in spots)
+    return np.array([nodes[swing.argmax(axis=0)] for nodes, swing in zip(spots, swings, strict=True)])
+
+
+def _unlike_rows(rows: Floats, products: Floats) -> list[int]:
+    """The largest row, then the one least like it, and so on. `products` defines the scalar product of two rows."""
+    weighted = rows @ products
+    left, directions, chosen = np.sum(weighted * rows, axis=1), np.zeros((0, len(rows))), []
+    for _ in range(_INSTANTS):
+        chosen.append(best := int(left.argmax()))
+        direction = (weighted @ rows[best] - directions[:, best] @ directions) / np.sqrt(max(left[best], 1e-300))
+        directions = np.vstack([directions, np.clip(direction, -1e100, 1e100)])
+        left = np.maximum(left - directions[-1] ** 2, 0)
+    return chosen
 
 
 def deepest_point(safety: Callable[[float], float], speeds: Floats, factor: float) -> tuple[float, float]:

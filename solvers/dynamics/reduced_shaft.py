@@ -14,6 +14,7 @@ from crankx.model.arrays import Floats
 from crankx.model.engine.kinematics import angular_speed
 from crankx.model.fe.loading import Loading, rigid_motions
 from crankx.model.fe.static_fields import StaticFields, affine_values
+from crankx.model.fe.superposed_field import SuperposedField
 from crankx.solvers.elasticity.body import Body
 from crankx.solvers.elasticity.poisson_ratio_interpolation import blend, weights_for
 from crankx.solvers.elasticity.solution import Solution
@@ -67,15 +68,14 @@ class ReducedShaft:
         factors[:, : self.loads.applied] += applied
         return factors
 
-    def shapes(self, motion: Floats, points: Floats, displacement: Floats) -> Floats:
+    def shapes(self, motion: Floats, points: Floats, displacement: Floats | SuperposedField) -> Floats:
         """The displacements (point, shape, 3) in mm of the coordinates `motion` (shape, coordinate).
 
         `displacement` (point, load, 3) is that of the basis loads at `points`, as in `Response.displacement`.
         """
-        factors = motion[:, : len(self.stiffness)] @ self.load_factors
+        elastic = SuperposedField.of(displacement, motion[:, : len(self.stiffness)] @ self.load_factors)[:]
         amounts = np.linalg.solve(self.rigid[:RIGID], motion[:, :RIGID].T)
-        elastic = np.tensordot(displacement, factors.astype(displacement.dtype), axes=(1, 1))
-        return (elastic + rigid_motions(points, np.zeros(3)) @ amounts).swapaxes(1, 2)
+        return elastic + (rigid_motions(points, np.zeros(3)) @ amounts).swapaxes(1, 2)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -16,7 +16,7 @@ from crankx.model.fe.loading import Loading
 from crankx.model.fe.mesh import Mesh
 from crankx.model.fe.partition import Partition, partition_of
 from crankx.model.fe.response import Response
-from crankx.model.fe.static_fields import StaticFields, Superposition
+from crankx.model.fe.static_fields import Superposition
 from crankx.model.fe.supports import AttachedMass, Restraint
 
 from .interior_stress import InteriorStress, superposed_stress
@@ -174,24 +174,13 @@ class Body:
         if len(solutions) > 1:
             terms = tuple(_weighted(each.terms[0], w) for each, w in zip(solutions, weights.values(), strict=True))
             solution = replace(blend(solutions, list(weights.values())), terms=terms, poisson=self.material.poisson)
+            solution = replace(solution, units=tuple(each.units[0] for each in solutions))
         below = self.interior(solution.response, solution.terms).below
-        return replace(solution, response=replace(solution.response, below=below))
+        return replace(solution, response=solution.response.with_interior(below))
 
     def interior(self, response: Response, terms: tuple[Superposition, ...]) -> InteriorStress:
         """Return the stress inside the part for a sum of static fields, whose surface results are `response`."""
         return InteriorStress(self.mesh, partial(superposed_stress, self.mesh, terms), response.stress.__getitem__)
-
-    def response_of(self, fields: StaticFields) -> Response:
-        """Return the surface results of any static fields, for a Young's modulus of 1."""
-
-        def compute() -> tuple[Floats, Floats]:
-            shares = self.discretisation.comm.allgather(self.discretisation.recovery.of_fields(fields))
-            stress, slope = (np.concatenate(rows) for rows in zip(*shares, strict=True))
-            return stress, slope
-
-        stress, slope = self.cache.remember(("surface stress", self.mesh.digest, fields.digest), compute)
-        response = Response(fields.displacement[self.mesh.surface.ids], stress, slope)
-        return replace(response, below=self.interior(response, (Superposition(fields, np.eye(fields.count)),)).below)
 
     def _unit_modes(
         self,

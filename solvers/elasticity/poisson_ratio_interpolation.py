@@ -18,6 +18,7 @@ import numpy as np
 
 from crankx.model.arrays import Floats
 from crankx.model.fe.mesh import Mesh
+from crankx.model.fe.response import Response
 
 from .solution import Modes
 
@@ -64,13 +65,11 @@ def weights_for(ratio: float, solved: Sequence[float]) -> dict[float, float]:
 
 
 def blend[T](values: Sequence[T], weights: Sequence[float]) -> T:
-    """The weighted sum of arrays, or of all the arrays in dataclasses. Anything else is taken from the first."""
+    """The weighted sum of arrays or responses, or of those in dataclasses. All else is taken from the first."""
     first: Any = values[0]
-    if isinstance(first, np.ndarray):
-        total = weights[0] * first
-        for value, weight in zip(values[1:], weights[1:], strict=True):
-            total += weight * np.asarray(value)
-        return total  # type: ignore[return-value]
+    if isinstance(first, np.ndarray | Response):
+        terms: list[Any] = [weight * value for value, weight in zip(values, weights, strict=True)]  # type: ignore[operator]
+        return sum(terms[1:], terms[0])
     if is_dataclass(first) and not isinstance(first, type | Mesh):
         names = [field.name for field in fields(first)]
         blended: Any = replace(

@@ -18,7 +18,7 @@ from functools import cached_property
 
 import numpy as np
 
-from crankx.model.arrays import Floats, Mask
+from crankx.model.arrays import Floats, Mask, distinct
 from crankx.model.fe.loading import rigid_motions
 from crankx.model.fe.supports import Restraint
 from crankx.model.fe.surface import Surface
@@ -79,7 +79,7 @@ class RigidMotions:
         They are the fixed ones, and one more for each of `motions` (6, motion), by default for those of `unfixed`.
         """
         motions = self.unfixed if motions is None else motions
-        held, corners = self.fixed.copy(), np.unique(surface.triangles[:, :3])
+        held, corners = self.fixed.copy(), distinct(surface.triangles[:, :3])
         rows = (self._surface[corners] @ motions).reshape(3 * len(corners), -1)
         for _ in range(motions.shape[1]):
             lengths = np.linalg.norm(rows, axis=1)

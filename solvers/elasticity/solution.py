@@ -10,8 +10,9 @@ from crankx.model.errors import AnalysisError, InputError
 from crankx.model.fe.loading import resultant
 from crankx.model.fe.mesh import Mesh
 from crankx.model.fe.partition import Partition
-from crankx.model.fe.response import Response, mixed
+from crankx.model.fe.response import Response
 from crankx.model.fe.static_fields import StaticFields, Superposition, affine_values
+from crankx.model.fe.superposed_field import NodeRange, SelectedVectors, SuperposedField
 from crankx.model.fe.supports import Restraint
 
 from .rigid_motions import ReactionSystem, RigidMotions, compliances, describe
@@ -74,6 +75,8 @@ class Solution:
     """(load,): loads plus reactions, over the size of the load."""
     free_motions: tuple[str, ...]
     """What the supports leave free, in words."""
+    units: tuple[UnitSolutions, ...] = ()
+    """What it is made of. While it holds these, a session need not read them again for other bearings."""
     volume_displacement: Floats | None = None
     """(partition node, load, 3), on this rank's partition."""
     volume_stress: Floats | None = None
@@ -173,8 +176,10 @@ def solution_from(
         )
     stored = factors @ units.work @ factors.T
     term = Superposition(units.fields, factors, young, freedom.affine(rigid) / young)
-    displacement = term.displaced(mixed(factors, units.fields.displacement[mesh.surface.ids]), mesh.surface.points)
-    response = Response(displacement, mixed(factors, units.stress), mixed(factors, units.slope))
+    stress, slope = (SuperposedField.of(each, factors) for each in (units.stress, units.slope))
+    elastic = NodeRange(len(stress), (SelectedVectors(units.fields.displacement, mesh.surface.ids),), factors)
+    displacement = SuperposedField((term.displacement_of(elastic, mesh.surface.points),), 3, stress.dtype)
+    response = Response(displacement, stress, slope)
     volume: Sequence[Floats | None] = (None, None)
     if units.volume is not None:
         fields = factors @ units.volume
@@ -191,6 +196,7 @@ def solution_from(
         reactions=reactions,
         balance_error=balance_error,
         free_motions=free_motions(freedom),
+        units=(units,),
         volume_displacement=volume[0],
         volume_stress=volume[1],
     )

@@ -10,13 +10,13 @@ triangles of one smooth face at a node (a "corner"), then over the node's corner
 only the free ones count where there are any. The modulus is 1.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
-from crankx.model.arrays import TENSOR_COLUMNS, TENSOR_ROWS, Floats, Ints, Mask
+from crankx.model.arrays import TENSOR_COLUMNS, TENSOR_ROWS, Floats, Ints, Mask, renumbered
 from crankx.model.fe.elements import (
     FROM_GAUSS_POINTS,
     GAUSS_POINTS,
@@ -26,14 +26,13 @@ from crankx.model.fe.elements import (
     shape_functions,
 )
 from crankx.model.fe.mesh import Mesh
-from crankx.model.fe.static_fields import StaticFields
 
 from .gradient_fit import fitted_derivatives
 
 _SMOOTH = np.cos(np.radians(12))
 """A triangle whose normal is more than 12 degrees off its neighbours' lies at a kink, and is not averaged with them."""
-_BLOCK = 24
-"""So many vectors are recovered at once, which bounds the memory."""
+_SLIVER = 0.25
+"""A triangle counts less at a node if it is more slender there than this share of the plumpest; chosen."""
 _UNIT = np.array([1.0, 1, 1, 0, 0, 0])
 
 
@@ -43,11 +42,28 @@ def _mean(groups: Ints, count: int, weights: Floats) -> sparse.csr_array:
     return sparse.csr_array((shares, (groups, np.arange(len(groups)))), shape=(count, len(groups)))
 
 
+def _soundness(shapes: Floats, nodes: Ints, count: int) -> Floats:
+    """How far a triangle counts at a node, from its area Jacobian there over its size squared.
+
+    The strain across a sliver is mostly error. It is judged against the other triangles at the node, since those in a
+    fillet are all slender on purpose.
+    """
+    best = np.zeros(count)
+    np.maximum.at(best, nodes, shapes)
+    return np.clip(shapes / (_SLIVER * best[nodes]), 1e-2, 1) ** 3
+
+
 def _rows(values: Floats, columns: Ints, width: int) -> sparse.csr_array:
     """An operator with the same number of entries in every row; both arrays are (..., entry)."""
     columns = np.broadcast_to(columns, values.shape)
     starts = np.arange(0, values.size + 1, values.shape[-1])
     return sparse.csr_array((values.ravel(), columns.ravel(), starts), shape=(len(starts) - 1, width))
+
+
+def _interleaved(operators: Sequence[sparse.csr_array]) -> sparse.csr_array:
+    """One operator for the three directions of a gradient, whose rows alternate."""
+    count = operators[0].shape[0]
+    return sparse.vstack(operators, format="csr")[np.arange(3 * count).reshape(3, count).T.ravel()]
 
 
 def _projectors(normals: Floats) -> Floats:
@@ -84,7 +100,7 @@ class StressRecovery:
     def __init__(self, mesh: Mesh, start: int, stop: int) -> None:
         surface = mesh.surface
         self.mesh, self.count, self._ids = mesh, stop - start, surface.ids[start:stop]
-        self.needed_nodes, tets = np.unique(mesh.tets[mesh.triangle_tets], return_inverse=True)
+        self.needed_nodes, tets = renumbered(mesh.tets[mesh.triangle_tets])
         """The mesh nodes whose displacements are needed; the same on every rank."""
         self._needed_index = np.searchsorted(self.needed_nodes, surface.ids)
         self._all_corners, self._all_normals = _corners(surface.triangles, surface.faces, surface.triangle_normals)
@@ -95,7 +111,7 @@ class StressRecovery:
         # A "use" is one node of one triangle.
         self._uses = np.nonzero(inside[chosen])
         self._nodes = self._triangles[self._uses] - start
-        self._own_corners, self._corners = np.unique(self._all_corners[inside], return_inverse=True)
+        self._own_corners, self._corners = renumbered(self._all_corners[inside])
         self._corner_normals = self._all_normals[self._own_corners]
         self._corner_nodes = np.zeros(len(self._own_corners), dtype=np.int64)
         self._corner_nodes[self._corners] = self._nodes
@@ -103,9 +119,12 @@ class StressRecovery:
         notches = [face for spot in mesh.hot_spots.values() if spot.radius for face in spot.faces]
         self._on_notch = np.bincount(self._corners, surface.triangles_on(notches)[chosen][self._uses[0]]) > 0
         # Small elements resolve the stress better than their large neighbours.
-        self._weights = surface.triangle_sizes[chosen][self._uses[0]] ** -1.0
+        sizes = surface.triangle_sizes[chosen][self._uses[0]]
+        shapes = np.linalg.norm(surface.area_vectors(reference_nodes(2), chosen), axis=2)[self._uses] / sizes**2
+        self._weights = _soundness(shapes, self._nodes, self.count) / sizes
         self._to_corners = _mean(self._corners, len(self._corner_nodes), self._weights)
         self._to_nodes = _mean(self._corner_nodes, self.count, np.bincount(self._corners, self._weights))
+        self._plane_laws: dict[float, Floats] = {}
         self._places = np.argmax(self._tets[:, None, :] == self._needed_index[self._triangles][:, :, None], axis=2)
 
     def _estimates(self) -> Iterator[tuple[Ints, Ints, Floats, Floats]]:
@@ -124,8 +143,8 @@ class StressRecovery:
         yield self._corners[uses], self._triangles[self._uses[0][uses]], derivatives, self._weights[uses]
 
     @cached_property
-    def _along(self) -> list[sparse.csr_array]:
-        """The gradient along the surface at each corner, an operator a direction."""
+    def _along(self) -> sparse.csr_array:
+        """The gradient along the surface at each corner."""
         targets, trusts, operators = [], [], []
         for corners, nodes, derivatives, trust in self._estimates():
             tangents = derivatives @ self.mesh.surface.points[nodes]
@@ -137,50 +156,33 @@ class StressRecovery:
             targets.append(corners)
             trusts.append(trust)
         means = _mean(np.concatenate(targets), len(self._own_corners), np.concatenate(trusts))
-        return [means @ sparse.vstack(rows, format="csr") for rows in zip(*operators, strict=True)]
+        return _interleaved([means @ sparse.vstack(rows, format="csr") for rows in zip(*operators, strict=True)])
 
     @cached_property
-    def _inward(self) -> tuple[sparse.csr_array, list[sparse.csr_array]]:
+    def _inward(self) -> tuple[sparse.csr_array, sparse.csr_array]:
         """Nodal means, in which flat elements count little, and the gradient's change along each triangle's normal."""
         coordinates = self.mesh.nodes[self.needed_nodes[self._tets]]
         points = shape_functions(GAUSS_POINTS)[0] @ coordinates
         normals = self._normals[:, 3:].mean(axis=1, keepdims=True)
         shares = (normals @ inverses(points[:, 1:] - points[:, :1]))[:, 0]
         shares = np.column_stack([-shares.sum(axis=1), shares])
-        changes = np.einsum("tp,tpan->atn", shares, gauss_gradients(coordinates)[0])
+        changes = np.einsum("tp,tpan->tan", shares, gauss_gradients(coordinates)[0])
         triangles = self._uses[0]
         means = _mean(self._nodes, self.count, (self._weights**3 / np.sum(shares**2, axis=1)[triangles]))
         means = means @ _rows(np.ones((len(triangles), 1)), triangles[:, None], len(self._tets))
-        return means, [_rows(change, self._tets, len(self.needed_nodes)) for change in changes]
+        return means, _rows(changes, self._tets[:, None], len(self.needed_nodes))
 
-    def _full(self, corners: Ints) -> list[sparse.csr_array]:
+    def _full(self, corners: Ints) -> sparse.csr_array:
         """The whole gradient at some corners."""
         uses = np.flatnonzero(np.isin(self._corners, corners))
-        triangles, each = np.unique(self._uses[0][uses], return_inverse=True)
+        triangles, each = renumbered(self._uses[0][uses])
         tets = self._tets[triangles]
         shares = FROM_GAUSS_POINTS[self._places[triangles[each], self._uses[1][uses]]]
         gradients = np.einsum(
             "up,upan->aun", shares, gauss_gradients(self.mesh.nodes[self.needed_nodes[tets]])[0][each]
         )
         means = self._to_corners[corners][:, uses]
-        return [means @ _rows(gradient, tets[each], len(self.needed_nodes)) for gradient in gradients]
-
-    def of_fields(self, fields: StaticFields) -> tuple[Floats, Floats]:
-        """Return the stress and its slope (node, vector, 6) of static fields, in their own precision."""
-        stress, slope = (np.empty((self.count, fields.count, 6), fields.displacement.dtype) for _ in range(2))
-        for start in range(0, fields.count, _BLOCK):
-            block = slice(start, start + _BLOCK)
-            forces = fields.surface_forces[:, block].toarray()
-            loaded = forces.reshape(-1, 3, forces.shape[1]).any(axis=1)
-            if fields.loads_cancel:
-                loaded[fields.surface_forces.nonzero()[0] // 3] = True
-            if fields.fixed is not None:
-                loaded |= fields.fixed.any(axis=1, keepdims=True)
-            strain = {} if fields.thermal_strain is None else dict(enumerate(fields.thermal_strain[:, block].T))
-            displacement = fields.displacement[self.needed_nodes, block].swapaxes(1, 2).astype(float, order="C")
-            heated = {index: values for index, values in strain.items() if values.any()}
-            stress[:, block], slope[:, block] = self(displacement, loaded, heated, fields.poisson)
-        return stress, slope
+        return _interleaved([means @ _rows(gradient, tets[each], len(self.needed_nodes)) for gradient in gradients])
 
     def __call__(
         self, displacement: Floats, loaded: Mask, strain: dict[int, Floats], poisson: float
@@ -193,11 +195,13 @@ class StressRecovery:
         loads = displacement.shape[2]
         flat = displacement.reshape(len(displacement), -1)
 
-        def gradient(operators: list[sparse.csr_array]) -> Floats:
-            return np.hstack([operator @ flat for operator in operators]).reshape(-1, 9, loads)
+        def gradient(operator: sparse.csr_array) -> Floats:
+            return (operator @ flat).reshape(-1, 9, loads)
 
         solid, projectors = _hooke(np.eye(3), poisson, plane=False), _projectors(self._corner_normals)
-        stress = _hooke(projectors, poisson, plane=True) @ gradient(self._along)
+        if poisson not in self._plane_laws:
+            self._plane_laws = {poisson: _hooke(projectors, poisson, plane=True)}
+        stress = self._plane_laws[poisson] @ gradient(self._along)
         # Corner nodes of quadratic triangles carry almost no force, so the nodes on the sides tell.
         pressed = self._to_corners @ loaded[self._triangles[:, 3:]].all(axis=1)[self._uses[0]].astype(float) > 0
         if len(corners := np.flatnonzero(pressed.any(axis=1))):

@@ -17,7 +17,7 @@ from .solution import UnitSolutions
 from .stress_recovery import StressRecovery
 from .supported_system import SupportedSystem
 
-BLOCK = 24
+BLOCK = 48
 """So many loads are solved at once: enough for matrix-matrix products, and few enough for the memory."""
 _SINGLE_FROM = 8
 """From so many loads on, surface results are kept in single precision."""

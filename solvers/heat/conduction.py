@@ -24,6 +24,7 @@ from crankx.model.fe.elements import reference_nodes
 from crankx.model.piston.heat import Convection, Temperatures
 from crankx.solvers.fenics.domain import BASIX_ORDER, Domain
 from crankx.solvers.fenics.forms import compiled, compiled_expression, volume_measure
+from crankx.solvers.linear.direct import PREFIX, cholesky, configure
 
 LARGEST_IMBALANCE = 1e-6
 """The largest accepted error of the heat balance. A sound direct solve stays many orders of magnitude below it."""
@@ -71,10 +72,9 @@ def _solve(domain: Domain, conductivity: float, films: Sequence[_Film]) -> Float
     sources.array[:] = sum(film.conductances * film.fluid for film in films)
     solver = PETSc.KSP().create(domain.comm)
     solver.setOperators(matrix)
-    solver.setType("preonly")
-    solver.getPC().setType("cholesky")
-    solver.getPC().setFactorSolverType("mumps")
+    solver.setOptionsPrefix(f"{PREFIX}heat_")
     try:
+        configure(solver, cholesky("heat_") | {"heat_mat_mumps_icntl_15": "0"}, "")
         solver.solve(sources, found)
         return found.array_r.copy()
     finally:

@@ -11,7 +11,7 @@ from crankx.solvers.fenics import startup  # noqa: F401
 # isort: split
 from petsc4py import PETSc
 
-from crankx.model.arrays import Floats, Mask
+from crankx.model.arrays import Floats, Mask, renumbered
 from crankx.model.errors import AnalysisError
 from crankx.solvers.elasticity.equations import stiffness_matrix
 from crankx.solvers.fenics.domain import Domain
@@ -86,10 +86,11 @@ def cholesky(level: str = "") -> PetscOptions:
     """The options for a MUMPS Cholesky factor, with `level` in front of each name.
 
     ICNTL(7) = 5 orders with METIS, ICNTL(15) = -3 does so by nodes of three unknowns, and ICNTL(14) = 30 allows 30 %
-    more work space than MUMPS estimates.
+    more work space than MUMPS estimates. ICNTL(27) = 256 solves up to so many loads in one sweep through the factor.
     """
     options: PetscOptions = {"ksp_type": "preonly", "pc_type": "cholesky", "pc_factor_mat_solver_type": "mumps"}
     options |= {"mat_mumps_icntl_7": "5", "mat_mumps_icntl_15": "-3", "mat_mumps_icntl_14": "30"}
+    options |= {"mat_mumps_icntl_27": "256"}
     return {level + name: value for name, value in options.items()}
 
 
@@ -146,7 +147,8 @@ class LinearSolver(ABC):
         PETSc returns normally from a failed solve, so the residual is tested unless `check` is false. `final` says that
         the solutions will not be subtracted from each other, so that a looser tolerance will do.
         """
-        loads = np.ascontiguousarray(np.where(self.held, 0.0, forces)).reshape(len(forces), -1)
+        loads = np.array(forces, dtype=float, order="C").reshape(len(forces), -1)
+        loads[:, self.held.ravel()] = 0.0
         found = self._solve(loads, final)
         if not check:
             return found.reshape(forces.shape)
@@ -185,7 +187,7 @@ class DirectSolver(LinearSolver):
     def _solve(self, loads: Floats, final: bool) -> Floats:
         if len(loads) == 1 or self.solver.getPC().getType() != "cholesky":
             return self._apply(self.solver.solve, loads)
-        found = np.zeros_like(loads)
+        found = np.empty_like(loads)
         size = ((loads.shape[1], self.domain.mesh.unknowns), (PETSc.DECIDE, len(loads)))
         blocks = [PETSc.Mat().createDense(size, array=part.ravel(), comm=self.domain.comm) for part in (loads, found)]
         self.solver.getPC().getFactorMatrix().matSolve(*blocks)
@@ -202,7 +204,7 @@ def factor_size(domain: Domain) -> FactorSize:
     """
     from scipy import sparse
 
-    corners = np.unique(domain.mesh.tets[:, :4], return_inverse=True)[1].reshape(-1, 4)
+    corners = renumbered(domain.mesh.tets[:, :4])[1].reshape(-1, 4)
     count, comm = int(corners.max()) + 1, domain.comm
     uses = sparse.csr_array((np.ones(corners.size), (corners.ravel(), np.arange(corners.size) // 4)))
     first, last = (count * rank // comm.size for rank in (comm.rank, comm.rank + 1))

@@ -1,5 +1,7 @@
 """Keeps the factorisation of one local mesh for as long as further placements and loads can use it."""
 
+import hashlib
+from collections.abc import Sequence
 from typing import Self
 
 import numpy as np
@@ -13,6 +15,8 @@ from .transfer import CoarseModel
 
 def _supported(model: LocalModel, coarse: CoarseModel) -> tuple[LocalModel, Mask]:
     """The model in axes that suit its supports, and its displacements (surface node, 3) that they hold at zero."""
+    if coarse.fields.fixed is None:
+        return model, np.zeros(model.mesh.surface.points.shape, dtype=bool)
     faces = model.placed.triangle_faces
     held = coarse.fixed_faces[faces] & (faces != CUT)[:, None]
     if (held.any(axis=1) != held.all(axis=1)).any():
@@ -23,11 +27,19 @@ def _supported(model: LocalModel, coarse: CoarseModel) -> tuple[LocalModel, Mask
     return model, fixed
 
 
+def factorisation_key(model: LocalModel, coarse: CoarseModel) -> str:
+    """Return a digest that is the same for models and fields which one factorisation can serve."""
+    model, fixed = _supported(model, coarse)
+    return hashlib.sha256(f"{coarse.fields.poisson} {model.mesh.digest}".encode() + fixed.tobytes()).hexdigest()
+
+
 class LastFactorisation:
     """Solves local models on this rank alone. Use it in a `with` block, which frees the factorisation at its end."""
 
     def __init__(self) -> None:
         self._solver: LocalSolver | None = None
+        self._key = ""
+        self._last: tuple[LocalModel, Sequence[CoarseModel], list[LocalSolution]] | None = None
 
     def __enter__(self) -> Self:
         return self
@@ -39,15 +51,22 @@ class LastFactorisation:
 
     def suits(self, model: LocalModel, coarse: CoarseModel) -> bool:
         """Tell whether this model can be solved without a new factorisation."""
-        if (solver := self._solver) is None or solver.poisson != coarse.fields.poisson:
-            return False
-        model, fixed = _supported(model, coarse)
-        return solver.mesh.digest == model.mesh.digest and np.array_equal(solver.fixed, fixed)
+        return self._solver is not None and factorisation_key(model, coarse) == self._key
 
-    def solve(self, model: LocalModel, coarse: CoarseModel) -> LocalSolution:
-        """Return the coarse model's fields on a local model, with results for the nodes of its core."""
-        if not self.suits(model, coarse):
-            self.__exit__()
-        model, fixed = _supported(model, coarse)
-        self._solver = self._solver or LocalSolver(model.mesh, coarse.fields.poisson, model.cut_nodes, fixed)
-        return self._solver.solve(model, coarse)
+    def solve(self, model: LocalModel, coarse: CoarseModel, along: Sequence[CoarseModel] = ()) -> LocalSolution:
+        """Return the coarse model's fields on a local model, with results for the nodes of its core.
+
+        The fields `along` must have the same `factorisation_key`. They are solved at the same time, which is quicker,
+        and kept for the next calls.
+        """
+        if not (self._last and self._last[0] is model and coarse in self._last[1]):
+            if not self.suits(model, coarse):
+                self.__exit__()
+                self._key = factorisation_key(model, coarse)
+            supported, fixed = _supported(model, coarse)
+            self._solver = self._solver or LocalSolver(
+                supported.mesh, coarse.fields.poisson, supported.cut_nodes, fixed
+            )
+            drivers = [coarse, *along]
+            self._last = model, drivers, self._solver.solve(supported, drivers)
+        return self._last[2][self._last[1].index(coarse)]

@@ -3,18 +3,20 @@
 import numpy as np
 from scipy import sparse
 
-from crankx.model.arrays import Floats, Ints, Mask
+from crankx.model.arrays import Floats, Ints, Mask, renumbered
 from crankx.model.fe.elements import GAUSS_POINTS, gauss_gradients, jacobians, quadrature, shape_functions
 from crankx.model.fe.mesh import Mesh
 from crankx.model.fe.surface import Surface
 
 _POINTS, _WEIGHTS = quadrature(2, 4)
 _VALUES = shape_functions(_POINTS)[0]
+_BLOCK = 512
+"""So many elements are worked on at once; chosen to stay in the processor's cache."""
 
 
 def surface_mass(surface: Surface, triangles: Mask) -> tuple[Ints, sparse.csr_array]:
     """Return the nodes of some triangles, and the matrix that takes tractions at those nodes to nodal forces."""
-    nodes, own = np.unique(surface.triangles[triangles], return_inverse=True)
+    nodes, own = renumbered(surface.triangles[triangles])
     own = own.reshape(-1, 6)
     areas = np.linalg.norm(surface.area_vectors(_POINTS, triangles), axis=2) * _WEIGHTS
     blocks = (_VALUES.T * areas[:, None]) @ _VALUES
@@ -24,7 +26,7 @@ def surface_mass(surface: Surface, triangles: Mask) -> tuple[Ints, sparse.csr_ar
 
 def vertex_mass(mesh: Mesh) -> tuple[Ints, sparse.csr_array]:
     """Return the vertices, and the matrix (node, vertex) that takes a force per volume at them to nodal forces."""
-    vertices, own = np.unique(mesh.tets[:, :4], return_inverse=True)
+    vertices, own = renumbered(mesh.tets[:, :4])
     linear = np.column_stack([1 - GAUSS_POINTS.sum(axis=1), GAUSS_POINTS])
     products = shape_functions(GAUSS_POINTS)[0][:, :, None] * linear[:, None]
     blocks = jacobians(mesh.nodes[mesh.tets], GAUSS_POINTS) / 24 @ products.reshape(4, -1)
@@ -39,15 +41,18 @@ def internal_forces(nodes: Floats, tets: Ints, displacement: Floats, poisson: fl
     """
     if not displacement.size:
         return displacement
-    gradients, volumes = gauss_gradients(nodes[tets])
-    columns = np.broadcast_to(tets[:, None, None], gradients.shape)
-    starts = np.arange(0, gradients.size + 1, 10)
-    slopes = sparse.csr_array((gradients.ravel(), columns.ravel(), starts), shape=(len(starts) - 1, len(nodes)))
-    gradient = (slopes @ displacement.reshape(len(nodes), -1)).reshape(volumes.size, 3, 3, -1)
-    stress = gradient + gradient.swapaxes(1, 2)
-    stress[:, range(3), range(3)] += 2 * poisson / (1 - 2 * poisson) * np.einsum("piiv->pv", gradient)[:, None]
-    stress *= volumes.reshape(-1, 1, 1, 1) / (2 * (1 + poisson))
-    return np.asarray(slopes.T @ stress.reshape(slopes.shape[0], -1)).reshape(displacement.shape)
+    flat, forces = displacement.reshape(len(nodes), -1), []
+    for block in np.array_split(tets, len(tets) // _BLOCK + 1):
+        gradients, volumes = gauss_gradients(nodes[block])
+        gradient = (gradients.reshape(-1, 12, 10) @ flat[block]).reshape(volumes.size, 3, 3, -1)
+        stress = gradient + gradient.swapaxes(1, 2)
+        swelling = 2 * poisson / (1 - 2 * poisson) * (gradient[:, 0, 0] + gradient[:, 1, 1] + gradient[:, 2, 2])
+        for axis in range(3):
+            stress[:, axis, axis] += swelling
+        gradients *= volumes[..., None, None] / (2 * (1 + poisson))
+        forces.append(gradients.reshape(-1, 12, 10).swapaxes(1, 2) @ stress.reshape(len(block), 12, -1))
+    to_nodes = sparse.csc_array((np.ones(tets.size), tets.ravel(), np.arange(tets.size + 1)), (len(nodes), tets.size))
+    return np.asarray(to_nodes @ np.concatenate(forces).reshape(tets.size, -1)).reshape(displacement.shape)
 
 
 def coupling_to(mesh: Mesh, nodes: Ints, poisson: float) -> sparse.csr_array:

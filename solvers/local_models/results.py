@@ -1,15 +1,22 @@
 """Joins the results of local models with those of the coarse model, on the stitched surface and below it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from crankx.model.arrays import Floats, Ints
-from crankx.model.fe.location import interpolated
-from crankx.model.fe.response import Response, mixed
-from crankx.model.fe.static_fields import Superposition, affine_values
+from crankx.model.fe.response import Response
+from crankx.model.fe.static_fields import Superposition
+from crankx.model.fe.superposed_field import (
+    NodeRange,
+    SelectedVectors,
+    SuperposedField,
+    Vectors,
+    summed,
+    with_affine_motion,
+)
 from crankx.model.local_models.placed import LocalModel
 from crankx.model.local_models.stitching import StitchedMesh
 from crankx.solvers.elasticity.interior_stress import InteriorStress, averaged_stress
@@ -25,47 +32,54 @@ class LocalResult:
     terms: Sequence[tuple[Superposition, LocalSolution]]
     """Each term of the solution, with its static fields on this model."""
 
-    def _summed(self, values: Sequence[Floats]) -> Floats:
+    def _sums(self, vectors: Sequence[Vectors], count: int) -> list[NodeRange]:
+        """Each term's share of a quantity, whose solved `vectors` are known at `count` nodes."""
+        pairs = zip(self.terms, vectors, strict=True)
+        return [NodeRange(count, (own,), term.factors @ local.mixing) for (term, local), own in pairs]
+
+    @cached_property
+    def surface(self) -> Response:
+        """The results at the nodes of the core's surface."""
+        surface, solutions = self.model.core.surface, [local for _, local in self.terms]
+        moved = self._displacement(
+            [SelectedVectors(each.displacement, surface.ids) for each in solutions], surface.points
+        )
+        stress = summed(self._sums([each.stress for each in solutions], len(surface.ids)))
+        slope = summed(self._sums([each.slope for each in solutions], len(surface.ids)))
+        return Response(moved, SuperposedField((stress,), 6, moved.dtype), SuperposedField((slope,), 6, moved.dtype))
+
+    def _displacement(self, vectors: Sequence[Vectors], points: Floats) -> SuperposedField:
         parts = [
-            mixed(term.factors @ local.mixing, each) for (term, local), each in zip(self.terms, values, strict=True)
-        ]
-        return sum(parts[1:], parts[0])
-
-    def stress(self, nodes: Ints | slice = slice(None)) -> Floats:
-        """Return the stress (node, load, 6) at surface nodes."""
-        return self._summed([local.stress[nodes] for _, local in self.terms])
-
-    def slope(self) -> Floats:
-        """Return the derivative of stress (surface node, load, 6) along the outward normal."""
-        return self._summed([local.slope for _, local in self.terms])
-
-    def displacement(self, nodes: Ints) -> Floats:
-        """Return the displacement (node, load, 3) at mesh nodes."""
-        points, parts = self.model.core.nodes[nodes], []
-        for term, local in self.terms:
-            moved = mixed(term.factors @ local.mixing, local.displacement[nodes].astype(float))
-            parts.append(
-                term.displaced(moved + affine_values(np.tensordot(term.factors, local.rigid, 1), points), points)
+            term.displacement_of(
+                with_affine_motion(elastic, np.tensordot(term.factors, local.rigid, 1), points), points
             )
-        return sum(parts[1:], parts[0])
+            for (term, local), elastic in zip(self.terms, self._sums(vectors, len(points)), strict=True)
+        ]
+        return SuperposedField((summed(parts),), 3, np.dtype(float))
+
+    def displacement(self) -> Floats:
+        """Return the displacement (node, load, 3) at all nodes."""
+        return self._displacement([local.displacement for _, local in self.terms], self.model.core.nodes)[:]
 
     def _averaged_stress(self, nodes: Ints) -> Floats:
-        mesh = self.model.core
-        return self._summed(
-            [averaged_stress(mesh, local.displacement, term.fields.poisson, nodes) for term, local in self.terms]
-        )
+        parts = [
+            averaged_stress(
+                self.model.core, local.displacement, term.factors @ local.mixing, term.fields.poisson, nodes
+            )
+            for term, local in self.terms
+        ]
+        return sum(parts[1:], parts[0])
 
     @cached_property
     def interior(self) -> InteriorStress:
         """The stress inside the model."""
-        return InteriorStress(self.model.core, self._averaged_stress, self.stress)
+        return InteriorStress(self.model.core, self._averaged_stress, self.surface.stress.__getitem__)
 
 
 def volume_fields(results: Sequence[LocalResult]) -> tuple[Floats, Floats]:
     """Return the displacement (node, load, 3) and the stress (node, load, 6) at all nodes of the models, in turn."""
-    everywhere = [(result, np.arange(len(result.model.core.nodes))) for result in results]
-    displacement = np.concatenate([result.displacement(nodes) for result, nodes in everywhere])
-    return displacement, np.concatenate([result.interior.nodal(nodes) for result, nodes in everywhere])
+    stress = [result.interior.nodal(np.arange(len(result.model.core.nodes))) for result in results]
+    return np.concatenate([result.displacement() for result in results]), np.concatenate(stress)
 
 
 def with_local_stress(stress: Floats, points: Floats, results: Sequence[LocalResult]) -> Floats:
@@ -86,14 +100,14 @@ def stitched_response(
 
     `interior` is the coarse model's, and `results` are in the order of the mesh's pieces.
     """
-    count, loads = len(mesh.surface.ids), coarse.stress.shape[1]
-    displacement, stress, slope = (np.empty((count, loads, width), coarse.stress.dtype) for width in (3, 6, 6))
-    for result, piece, rows in zip([None, *results], mesh.pieces, mesh.rows, strict=True):
-        own = coarse
-        if result is not None:
-            own = Response(result.displacement(result.model.core.surface.ids), result.stress(), result.slope())
-        displacement[rows] = interpolated(piece.weights, own.displacement)
-        stress[rows], slope[rows] = interpolated(piece.weights, own.stress), interpolated(piece.weights, own.slope)
+    loads, pieces = coarse.stress.shape[1], [coarse, *(result.surface for result in results)]
+
+    def stitched(fields: Sequence[SuperposedField]) -> SuperposedField:
+        ranges = (field.ranges[0].interpolated(*piece.terms) for field, piece in zip(fields, mesh.pieces, strict=True))
+        return replace(fields[0], ranges=tuple(ranges))
+
+    displacement = stitched([each.displacement for each in pieces])
+    stress, slope = stitched([each.stress for each in pieces]), stitched([each.slope for each in pieces])
 
     def below(nodes: Ints, depths: Floats) -> Floats:
         """Each point is read in the local model whose core holds it, and else in the coarse model."""

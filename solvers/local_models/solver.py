@@ -10,6 +10,7 @@ a( , ) is the strain energy's bilinear form, and each v is a rigid motion that f
 model then contributes only the warping of the cut faces.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -31,8 +32,10 @@ from .transfer import CoarseModel, SurfaceLoad, Transfer
 
 _TRUNCATION = 5e-4
 """A vector is not solved if the others give its cut displacements and loads to within this share."""
-_BLOCK = 48
-"""So many vectors are solved at once."""
+_BLOCK = 128
+"""At most so many vectors are solved at once."""
+_STRIP = 1024
+"""Large arrays are transposed in strips of so many rows, which stay in the processor's cache."""
 _SHORTEST_FADE = 0.1
 """A cut face is not moved if a fixed face comes closer to it than this share of the slab's length."""
 
@@ -53,6 +56,24 @@ class LocalSolution:
     stress: Floats
     """(kept surface node, solved vector, 6), as is `slope`."""
     slope: Floats
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class _Inputs:
+    """What the vectors that are solved ask of a local mesh, in its own axes."""
+
+    forces: Floats
+    """(3 * node, vector)"""
+    loaded: Mask
+    """(surface node, vector): where stress is recovered as on a loaded face."""
+    on_cut: Floats
+    """The displacement (cut node, vector, 3)."""
+    sections: Floats
+    """The work (test field, vector) of the section forces."""
+
+    @classmethod
+    def joined(cls, inputs: Sequence["_Inputs"]) -> "_Inputs":
+        return cls(**{name: np.concatenate([vars(each)[name] for each in inputs], axis=1) for name in vars(inputs[0])})
 
 
 def independent_vectors(gram: Floats) -> tuple[Ints, Floats]:
@@ -99,7 +120,9 @@ class LocalSolver:
         self._supported = fixed.any(axis=1)
         self._free_on_cut = ~fixed[np.searchsorted(ids, cut), None]
         self._solver = self._on.linear_solvers.get(poisson, fixed | np.isin(ids, cut)[:, None], _BLOCK, Solver())
-        self._coupling = coupling_to(mesh, cut, poisson)
+        coupling = coupling_to(mesh, cut, poisson)
+        self._beside_cut = np.flatnonzero(np.diff(coupling.indptr))
+        self._coupling = coupling[self._beside_cut]
         self._vertices, self._mass = vertex_mass(mesh)
         self._centre, self._size = mesh.nodes.mean(axis=0), float(np.ptp(mesh.nodes, axis=0).mean())
         self._transfers: dict[tuple[str, Slab], Transfer] = {}
@@ -126,21 +149,29 @@ class LocalSolver:
         shares = (np.clip((points[:, 0] - end) / (start - end), 0, 1) for start, end in self._fades)
         return np.concatenate([motions[:, :0], *(motions * (s * s * (3 - 2 * s))[:, None, None] for s in shares)], 1)
 
-    def _displaced(self, on_cut: Floats, forces: Floats | float = 0.0) -> Floats:
-        """The displacements (3 * node, vector) under nodal forces, with `on_cut` (cut node, vector, 3) prescribed."""
-        order, on_cut = self._on.domain.nodes, on_cut * self._free_on_cut
-        loads = (forces - self._coupling @ _columns(on_cut)).reshape(len(order), 3, -1)
-        moved = np.empty_like(loads)
-        moved[order] = self._solver.solve(loads[order].transpose(2, 0, 1), final=True).transpose(1, 2, 0)
-        moved[self.cut] = on_cut.swapaxes(1, 2)
-        return moved.reshape(self.mesh.unknowns, -1)
+    def _displaced(self, on_cut: Floats, forces: Floats) -> Floats:
+        """The displacements (3 * node, vector) under nodal forces, with `on_cut` (cut node, vector, 3) prescribed.
+
+        It overwrites `forces` (3 * node, vector).
+        """
+        on_cut, rows = on_cut * self._free_on_cut, (3 * self._on.domain.nodes[:, None] + np.arange(3)).ravel()
+        forces[self._beside_cut] -= self._coupling @ _columns(on_cut)
+        loads = np.empty(forces.shape[::-1])
+        strips = [slice(start, start + _STRIP) for start in range(0, len(rows), _STRIP)]
+        for strip in strips:
+            loads[:, strip] = forces[rows[strip]].T
+        found = self._solver.solve(loads.reshape(len(loads), -1, 3), final=True).reshape(loads.shape)
+        for strip in strips:
+            forces[rows[strip]] = found[:, strip].T
+        forces[(3 * self.cut[:, None] + np.arange(3)).ravel()] = _columns(on_cut)
+        return forces
 
     @cached_property
     def _corrections(self) -> tuple[Floats, Floats]:
         """K v for the test fields, and the displacements that change the work on one of them by 1, as columns."""
         tests = self._test_fields(self.mesh.nodes)
         forces = internal_forces(self.mesh.nodes, self.mesh.tets, _columns(tests), self.poisson)
-        moved = self._displaced(tests[self.cut])
+        moved = self._displaced(tests[self.cut], np.zeros_like(forces))
         return forces, moved @ np.linalg.inv(forces.T @ moved)
 
     def _without_rigid_motion(self, on_cut: Floats, placement: Placement) -> tuple[Floats, Floats]:
@@ -174,35 +205,49 @@ class LocalSolver:
             tractions[np.ix_(np.searchsorted(nodes, load.nodes), load.vectors)] += load.tractions
         return gram + _gram(tractions)
 
-    def solve(self, model: LocalModel, coarse: CoarseModel) -> LocalSolution:
-        """Solve one placement of this mesh, and keep the results in its core."""
-        fields, placement, recovery = coarse.fields, model.placement, self._on.recovery
+    def _inputs(self, model: LocalModel, coarse: CoarseModel) -> tuple[_Inputs, Floats, Floats]:
+        """The vectors to solve for some fields, with the `mixing` and the `rigid` of their solution."""
+        fields, placement = coarse.fields, model.placement
         if (key := (coarse.mesh.digest, placement.slab)) not in self._transfers:
-            self._transfers[key] = Transfer(coarse.mesh, model, self._vertices, self._test_fields, self.poisson)
+            self._transfers = {key: Transfer(coarse.mesh, model, self._vertices, self._test_fields, self.poisson)}
         transfer = self._transfers[key]
         on_cut, rigid = self._without_rigid_motion(transfer.cut_displacement(fields), placement)
-        body, loads, sections = (
-            transfer.body_force(fields),
-            transfer.surface_loads(coarse),
-            transfer.section_forces(fields),
-        )
+        body, loads = transfer.body_force(fields), transfer.surface_loads(coarse)
+        sections = transfer.section_forces(fields)
         chosen, mixing = independent_vectors(self._input_products(on_cut, body, loads, sections))
+        forces, loaded = self._forces(body, loads, chosen)
+        if fields.loads_cancel or len(chosen) < len(mixing):
+            # Vectors that cancel in sums, or stand in for others, must all have their stress recovered in one way.
+            for load in loads:
+                loaded[load.nodes] = True
+        inputs = _Inputs(forces=forces, loaded=loaded, on_cut=on_cut[:, chosen], sections=sections[chosen].T)
+        return inputs, mixing, rigid
+
+    def _results(self, model: LocalModel, inputs: _Inputs) -> tuple[Floats, Floats, Floats]:
+        """The displacement, stress and slope of all the vectors in the model's core, in the part's axes."""
+        placement, recovery, count = model.placement, self._on.recovery, inputs.forces.shape[1]
         nodes, outer = model.core_nodes, model.core_surface_nodes
-        displacement = np.empty((len(nodes), len(chosen), 3), np.float32)
-        stress, slope = (np.empty((len(outer), len(chosen), 6), np.float32) for _ in range(2))
-        for start in range(0, len(chosen), _BLOCK):
-            block = slice(start, start + _BLOCK)
-            forces, loaded = self._forces(body, loads, chosen[block])
-            if fields.loads_cancel or len(chosen) < len(mixing):
-                # Vectors that cancel in sums, or stand in for others, must all have their stress recovered in one way.
-                for load in loads:
-                    loaded[load.nodes] = True
-            found = self._displaced(on_cut[:, chosen[block]], forces)
+        displacement = np.empty((len(nodes), count, 3), np.float32)
+        stress, slope = (np.empty((len(outer), count, 6), np.float32) for _ in range(2))
+        for numbers in np.array_split(np.arange(count), -(-count // _BLOCK)):
+            block = slice(numbers[0], numbers[-1] + 1)
+            found = self._displaced(inputs.on_cut[:, block], np.ascontiguousarray(inputs.forces[:, block]))
             if self._fades:
                 tests, units = self._corrections
-                found += units @ (sections[chosen[block]].T - tests.T @ found)
+                found += units @ (inputs.sections[:, block] - tests.T @ found)
             found = found.reshape(len(self.mesh.nodes), 3, -1)
             displacement[:, block] = (placement.turn @ found[nodes]).swapaxes(1, 2)
-            recovered = recovery(found[recovery.needed_nodes], loaded, {}, self.poisson)
+            recovered = recovery(found[recovery.needed_nodes], inputs.loaded[:, block], {}, self.poisson)
             stress[:, block], slope[:, block] = (each[outer] @ placement.tensor_turn for each in recovered)
-        return LocalSolution(mixing=mixing, rigid=rigid, displacement=displacement, stress=stress, slope=slope)
+        return displacement, stress, slope
+
+    def solve(self, model: LocalModel, drivers: Sequence[CoarseModel]) -> list[LocalSolution]:
+        """Solve one placement of this mesh for several sets of fields, in one sweep through the factor if they fit."""
+        inputs, mixings, rigids = zip(*(self._inputs(model, coarse) for coarse in drivers), strict=True)
+        joined, ends = _Inputs.joined(inputs), np.cumsum([mixing.shape[1] for mixing in mixings])[:-1]
+        del inputs
+        results = (map(np.ascontiguousarray, np.split(each, ends, axis=1)) for each in self._results(model, joined))
+        return [
+            LocalSolution(mixing=mixing, rigid=rigid, displacement=displacement, stress=stress, slope=slope)
+            for mixing, rigid, displacement, stress, slope in zip(mixings, rigids, *results, strict=True)
+        ]

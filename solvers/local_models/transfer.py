@@ -12,7 +12,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
 
-from crankx.model.arrays import Floats, Ints, Mask
+from crankx.model.arrays import Floats, Ints, Mask, distinct, renumbered
 from crankx.model.fe.location import Locator, interpolated
 from crankx.model.fe.mesh import Mesh
 from crankx.model.fe.response import mixed
@@ -32,7 +32,7 @@ class _LoadedFaces:
     @cached_property
     def locator(self) -> Locator:
         """Searches the faces' triangles. Its nodes are theirs alone, in ascending order."""
-        nodes, own = np.unique(self._surface.triangles[self._surface.triangles_on(self.faces)], return_inverse=True)
+        nodes, own = renumbered(self._surface.triangles[self._surface.triangles_on(self.faces)])
         return Locator(self._surface.points[nodes], own.reshape(-1, 6))
 
     @cached_property
@@ -40,8 +40,9 @@ class _LoadedFaces:
         """The quadratic tractions (node of `locator`, vector, 3) whose nodal forces are the given ones."""
         surface = self._surface
         nodes, mass = surface_mass(surface, surface.triangles_on(self.faces))
-        forces = self._fields.surface_forces[:, self.vectors].toarray().reshape(len(surface.points), -1)[nodes]
-        return np.asarray(splu(mass.tocsc()).solve(forces)).reshape(len(nodes), 3, -1).swapaxes(1, 2)
+        rows = (3 * nodes[:, None] + np.arange(3)).ravel()
+        forces = self._fields.surface_forces[:, self.vectors][rows].toarray().reshape(len(nodes), -1)
+        return np.asarray(splu(mass.tocsc(), "MMD_AT_PLUS_A").solve(forces)).reshape(len(nodes), 3, -1).swapaxes(1, 2)
 
 
 class CoarseModel:
@@ -62,7 +63,7 @@ class CoarseModel:
             loaded = np.zeros(len(surface.points), dtype=bool)
             loaded[forces.indices[own][forces.data[own] != 0] // 3] = True
             # The nodes on a face's border carry the load of its neighbour too, so those on three sides must tell.
-            faces = np.unique(surface.faces[loaded[surface.triangles[:, 3:]].all(axis=1)])
+            faces = distinct(surface.faces[loaded[surface.triangles[:, 3:]].all(axis=1)])
             count, labels = connected_components(touching[faces][:, faces], directed=False) if len(faces) else (0, [])
             for label in range(count):
                 groups.setdefault(tuple(faces[labels == label].tolist()), []).append(vector)
@@ -113,7 +114,7 @@ class Transfer:
         tets = coarse.tets[(x.max(axis=1) >= placement.slab.front) & (x.min(axis=1) <= placement.slab.rear)]
         self._locator, self._vertices = Locator(coarse.nodes, tets), model.placed.nodes[vertices]
         self._to_cut = self._locator.interpolation(self._locator.locate(model.placed.nodes[model.cut_nodes]))
-        self._nodes, own = np.unique(tets, return_inverse=True)
+        self._nodes, own = renumbered(tets)
         points = coarse.nodes[self._nodes]
         tests = test_fields(placement.original_of(points)) @ placement.turn.T
         self._test_forces = internal_forces(points, own.reshape(-1, 10), tests.swapaxes(1, 2), poisson)
@@ -129,7 +130,8 @@ class Transfer:
 
     def section_forces(self, fields: StaticFields) -> Floats:
         """Return the work (vector, test field) of the coarse model's stress on the test fields."""
-        return np.tensordot(fields.displacement[self._nodes], self._test_forces, axes=((0, 2), (0, 1)))
+        displacement = fields.displacement[self._nodes]
+        return np.sum([displacement[..., axis].T.astype(float) @ self._test_forces[:, axis] for axis in range(3)], 0)
 
     def body_force(self, fields: StaticFields) -> Floats:
         """Return the force per volume (vertex, vector, 3)."""

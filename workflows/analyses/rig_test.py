@@ -26,7 +26,7 @@ def _pure_bending(job: "Job") -> Solution:
     """Solve the floating shaft under pure bending moments about y and about z."""
     front, rear = job.patch("front-end"), job.patch("rear-end")
     loadings = [rear.moment(moment) + front.moment(-moment) for moment in 1000 * _UNIT_MOMENT * np.eye(3)[1:]]
-    with job.session.stage("Solving the rig test"):
+    with job.session.stage("Solving the rig test", brief=True):
         return job.body.solve(Restraint(inertia_relief=True), loadings)
 
 

@@ -151,9 +151,18 @@ def analyse(job: Job) -> Findings:
     results, findings = {}, Findings()
     for load_cases, restraint, solution in job.once(_solve):
         responses = job.response(solution)
-        with job.session.stage("Assessing strength"):
+        with job.session.stage("Assessing strength", brief=True):
             for index, load_case in enumerate(load_cases):
                 results[load_case.name], found = _assess(job, load_case, restraint, solution, responses, index)
                 findings += found
-            findings += _volume_fields(job, load_cases, solution)
     return replace(findings, results={"static": {item.name: results[item.name] for item in job.case.static}})
+
+
+def volume_fields(job: Job) -> Findings:
+    """Find the displacement and stress of every static load case inside the part, for the field files."""
+    if not (job.case.static and job.case.wants("static")):
+        return Findings()
+    with job.session.stage("Writing fields", brief=True):
+        return sum(
+            (_volume_fields(job, load_cases, solution) for load_cases, _, solution in job.once(_solve)), Findings()
+        )

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from crankx.meshes.geometry.kernel_process import prepare_for_meshing
 from crankx.model.arrays import Floats
 from crankx.model.case.schema.case import Case
 from crankx.model.case.schema.faces import Faces, Place
@@ -17,11 +18,11 @@ from crankx.model.errors import InputError, suggest
 from crankx.model.fe.mesh import Mesh
 from crankx.model.fe.patch import Patch
 from crankx.model.fe.response import Response
-from crankx.model.fe.static_fields import StaticFields, Superposition
 from crankx.model.fe.supports import Restraint, support_on
 from crankx.model.geometry.face_selection import choose_faces
 from crankx.model.geometry.solid import Sizing, Solid
 from crankx.model.results.findings import Findings
+from crankx.postprocess.fatigue.criteria.planes import resolve_on_planes
 from crankx.postprocess.stress.assessed_part import AssessedPart
 from crankx.solvers.elasticity.body import Body
 from crankx.solvers.elasticity.solution import Solution
@@ -31,6 +32,9 @@ from crankx.workflows.runtime.session import Session
 from .local_models import LocalModels
 
 type Analysis = Callable[["Job"], Findings]
+
+_MESHING_RANKS = 4
+"""So many ranks start a mesher early. A shaft seldom needs more shapes of slab."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -56,18 +60,19 @@ class Part:
     """For a rod or piston: gives the factors (step, unit load) of a job at a speed and a fraction of full load."""
 
 
-def _load_libraries(with_fatigue: bool) -> None:
+def _load_libraries(with_fatigue: bool, with_mesher: bool) -> None:
     """Import the solvers, which takes seconds that are otherwise spent waiting for the mesher."""
+    if with_mesher:
+        prepare_for_meshing()
+    import scipy.sparse.linalg
     import scipy.spatial  # noqa: F401
 
-    import crankx.solvers.elasticity.unit_solutions
-
     if with_fatigue:
-        import crankx.postprocess.fatigue.kernels  # noqa: F401
+        resolve_on_planes(np.zeros((0, 6, 3)))  # starts numba, and loads its first kernel
 
 
-def mesh_of(part: Part, sizing: Sizing, case: Case, session: Session) -> Mesh:
-    """The part's ready mesh, or one of this sizing."""
+def mesh_of(part: Part, sizing: Sizing, case: Case, session: Session, slabs_follow: bool = False) -> Mesh:
+    """The part's ready mesh, or one of this sizing. If `slabs_follow`, further ranks get ready to mesh those."""
     if part.mesh is not None:
         return part.mesh
     from crankx.meshes.mesher.meshing import mesh_solid
@@ -75,7 +80,9 @@ def mesh_of(part: Part, sizing: Sizing, case: Case, session: Session) -> Mesh:
     with session.stage("Meshing", part.name):
         # The time limit can decide which method makes the mesh, so it is part of the key.
         given = part.solid, sizing, case.mesh.time_limit
-        libraries = partial(_load_libraries, case.engine is not None)
+        libraries = partial(
+            _load_libraries, case.engine is not None, slabs_follow and 0 < session.comm.rank < _MESHING_RANKS
+        )
         return session.cached_meanwhile(libraries, mesh_solid, *given, most_unknowns=session.most_unknowns)
 
 
@@ -87,6 +94,8 @@ class Job:
     definition: Part
     mesh: Mesh
     session: Session
+    sizing: Sizing = field(default_factory=Sizing)
+    """The sizes with which `mesh` was made."""
     local: LocalModels | None = None
     screening: bool = False
     """True in the first pass on a coarse mesh, of which only the peaks are used."""
@@ -150,28 +159,17 @@ class Job:
         )
         return replace(findings, maps=tuple(maps))
 
-    def _refined(self, coarse: Response, terms: tuple[Superposition, ...]) -> Response:
+    def response(self, solution: Solution) -> Response:
+        """Return the results of a solution of `body` on the surface of `surface_mesh`. Collective."""
         from crankx.solvers.local_models.results import stitched_response
 
+        coarse, terms = solution.response, solution.terms
         if self.local is not None:
             self.local.expect(terms)
         if self.local is None or not self.local.models:
             return coarse
         interior = self.body.interior(coarse, terms)
         return stitched_response(self.local.surface_mesh, coarse, interior, self.local.results(terms))
-
-    def response(self, solution: Solution, factors: Floats | None = None) -> Response:
-        """Return the results of a solution of `body` on the surface of `surface_mesh`. Collective.
-
-        `factors` (combination, load) asks for combinations of its loads, which saves memory if they are fewer.
-        """
-        if factors is None:
-            return self._refined(solution.response, solution.terms)
-        return self._refined(solution.response.combine(factors), tuple(t.combine(factors) for t in solution.terms))
-
-    def response_of(self, fields: StaticFields) -> Response:
-        """Return the results of any static fields on the surface of `surface_mesh`, for a Young's modulus of 1."""
-        return self._refined(self.body.response_of(fields), (Superposition(fields, np.eye(fields.count)),))
 
     def once[T](self, function: Callable[["Job"], T]) -> T:
         """Return `function(self)`, computed when first asked for. It must not depend on the local models."""

@@ -2,11 +2,12 @@
 
 import itertools
 import logging
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
+from crankx.meshes.geometry.kernel_process import stop_idle
 from crankx.model.fe.mesh import Mesh
 from crankx.model.fe.static_fields import StaticFields, Superposition
 from crankx.model.geometry.solid import Sizing, Solid
@@ -16,33 +17,22 @@ from crankx.model.local_models.stitching import StitchedMesh, stitched
 from crankx.postprocess.formatting import counted
 from crankx.workflows.runtime.session import Session
 
+from .scheduling import Batch, shared_out
+
 if TYPE_CHECKING:
     from crankx.meshes.mesher.slab_mesh import SlabMesh
     from crankx.solvers.local_models.results import LocalResult
     from crankx.solvers.local_models.solver import LocalSolution
+    from crankx.solvers.local_models.transfer import CoarseModel
 
 log = logging.getLogger(__name__)
 
 _SHARE_OF_TIME_LIMIT = 0.1
 """One try at a slab may take this share of `mesh.time_limit`. A slab is a small part of a shaft, and usually takes
 seconds, so a try that hangs is given up early."""
-_FACTOR_IN_PLACEMENTS = 4.0
-"""Factorising a local mesh takes about as long as solving so many placements of it."""
-
-
-def shared_out(costs: Mapping[int, float], ranks: int) -> dict[int, list[int]]:
-    """Give each task the ranks that work on it: the costliest first, each to the rank that has least so far.
-
-    Ranks that would be idle join the task that has most cost for each of its ranks.
-    """
-    loads, teams = [0.0] * ranks, {}
-    for task in sorted(costs, key=lambda task: (-costs[task], task)):
-        rank = loads.index(min(loads))
-        loads[rank] += costs[task]
-        teams[task] = [rank]
-    for rank in range(len(costs), ranks) if costs else ():
-        teams[max(teams, key=lambda task: costs[task] / len(teams[task]))].append(rank)
-    return teams
+_FACTOR_IN_VECTORS, _PLACEMENT_IN_VECTORS, _MOST_VECTORS = 150, 15, 70
+"""Estimates for sharing out the work. Factorising a local mesh and preparing one placement take as long as solving so
+many vectors, and a slab needs at most so many vectors for any number of loads."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -60,6 +50,8 @@ class LocalModels:
     coarse_error: float
     """The percentage that the coarse model and the cut faces add to the error of a peak."""
     chosen: frozenset[int] = frozenset()
+    rivals: frozenset[int] = frozenset()
+    """The slabs that other engine data may well call for."""
     meshes: Mapping[int, "SlabMesh"] = field(default_factory=dict)
     """Those that have been made, by the index of the first slab of their shape."""
     expected: dict[str, StaticFields] = field(default_factory=dict)
@@ -80,7 +72,7 @@ class LocalModels:
         session, chosen, sizings = self.session, self.chosen | frozenset(slabs), sizings or {}
         shapes = ({self.placements[index].original for index in chosen} - set(self.meshes)) | set(sizings)
         sizes = {**self.sizings, **sizings}
-        teams = shared_out(dict.fromkeys(shapes, 1.0), session.comm.size)
+        mine = sorted(shapes)[session.comm.rank :: session.comm.size]
 
         def mesh(shape: int) -> "SlabMesh":
             given = self.solid, self.placements[shape].slab, sizes[shape], _SHARE_OF_TIME_LIMIT * self.time_limit
@@ -89,7 +81,7 @@ class LocalModels:
         meshes = dict(self.meshes)
         if shapes:
             with session.stage("Meshing local models", f"{len(shapes)} for {counted(len(chosen), 'place')}"):
-                made = self._together(lambda: {s: mesh(s) for s, team in teams.items() if team[0] == session.comm.rank})
+                made = self._together(lambda: {shape: mesh(shape) for shape in mine})
             for shape, new in sorted(made.items()):
                 log.info(
                     "slab %s: %s unknowns %s", self.placements[shape].slab, new.mesh and new.mesh.unknowns, new.reason
@@ -129,40 +121,55 @@ class LocalModels:
         """Note that these fields will be asked for, so that a local mesh is factorised once for all of them."""
         self.expected.update({term.fields.digest: term.fields for term in terms})
 
-    def _my_share(self, shapes: set[int]) -> Iterator[list[int]]:
-        """The placements of each shape that this rank solves, those that are chosen first."""
-        order = sorted(range(len(self.placements)), key=lambda index: index not in self.chosen)
-        copies = {shape: [index for index in order if self.placements[index].original == shape] for shape in shapes}
-        sizes = {model.placement.original: model.mesh.unknowns for model in self.models.values()}
-        costs = {shape: sizes[shape] * (_FACTOR_IN_PLACEMENTS + len(own)) for shape, own in copies.items()}
-        for shape, team in shared_out(costs, self.session.comm.size).items():
-            if self.session.comm.rank in team:
-                yield copies[shape][team.index(self.session.comm.rank) :: len(team)]
+    def _batches(
+        self, missing: set[tuple[str, int]], drivers: Mapping[str, "CoarseModel"]
+    ) -> list[dict[int, list[str]]]:
+        """Group the work by the factorisation that it needs. Each group has the digests to solve, by slab.
 
-    def _solve(self, missing: set[tuple[str, int]]) -> dict[tuple[str, int], "LocalSolution"]:
-        """Solve this rank's share of some fields on some slabs.
-
-        While a mesh is factorised, its placements that are not chosen are solved too, for the cache. Other engine
+        While a mesh is factorised, its placements among the `rivals` are solved too, for the cache. Other engine
         data, under which another throw governs, then need no new solution.
         """
+        from crankx.solvers.local_models.factorisation import factorisation_key
+
+        shapes, groups = {self.placements[index].original for _, index in missing}, dict[str, dict[int, list[str]]]()
+        spare = [index for index in sorted(self.rivals - self.chosen) if self.placements[index].original in shapes]
+        for digest, index in [*sorted(missing), *itertools.product(drivers, spare if self.session.has_cache else ())]:
+            model = self.models.get(index) or self._model(index)
+            assert model is not None
+            key = factorisation_key(model, drivers[digest])
+            if (digest, index) in missing or key in groups:
+                groups.setdefault(key, {}).setdefault(index, []).append(digest)
+        return list(groups.values())
+
+    def _cost(self, group: Mapping[int, Sequence[str]]) -> Batch:
+        index, digests = next(iter(group.items()))
+        vector = self.models[index].mesh.unknowns ** 1.4
+        vectors = _PLACEMENT_IN_VECTORS + sum(min(self.expected[digest].count, _MOST_VECTORS) for digest in digests)
+        return Batch(set_up=_FACTOR_IN_VECTORS * vector, each=vectors * vector, items=len(group))
+
+    def _solve(self, missing: set[tuple[str, int]]) -> dict[tuple[str, int], "LocalSolution"]:
+        """Solve this rank's share of some fields on some slabs."""
         from crankx.solvers.local_models.factorisation import LastFactorisation
         from crankx.solvers.local_models.transfer import CoarseModel
 
         session, found = self.session, dict[tuple[str, int], "LocalSolution"]()
         drivers = {digest: CoarseModel(self.coarse, fields) for digest, fields in self.expected.items()}
-        order = sorted(
-            drivers, key=lambda digest: (drivers[digest].fields.poisson, drivers[digest].fields.fixed is None)
-        )
-        for indices in self._my_share({self.placements[index].original for _, index in missing}):
-            models = {index: model for index in indices if (model := self.models.get(index) or self._model(index))}
+        groups = self._batches(missing, drivers)
+        for number, share in shared_out(list(map(self._cost, groups)), session.comm.size)[session.comm.rank]:
             with LastFactorisation() as solver:
-                for digest, (index, model) in itertools.product(order, models.items()):
-                    spare = index not in self.chosen and session.has_cache and solver.suits(model, drivers[digest])
-                    if (digest, index) in missing or spare:
-                        session.progress(f"slab {index + 1}, {model.mesh.unknowns:,} unknowns")
+                for index, digests in itertools.islice(groups[number].items(), share.start, share.stop):
+                    model = self.models.get(index) or self._model(index)
+                    assert model is not None
+                    session.progress(f"slab {index + 1}, {model.mesh.unknowns:,} unknowns")
+                    for place, digest in enumerate(digests):
                         key = "local solution", self.coarse.digest, digest, model.mesh.digest, model.placement
-                        solution = session.on_this_rank(key, partial(solver.solve, model, drivers[digest]))
-                        found |= {} if spare else {(digest, index): solution}
+                        solve = partial(
+                            solver.solve, model, drivers[digest], [drivers[each] for each in digests[place + 1 :]]
+                        )
+                        if (digest, index) in missing:
+                            found[digest, index] = session.on_this_rank(key, solve)
+                        elif solver.suits(model, drivers[digest]):
+                            session.on_this_rank(key, solve)
         return found
 
     def results(self, terms: Sequence[Superposition]) -> list["LocalResult"]:
@@ -171,6 +178,7 @@ class LocalModels:
 
         self.expect(terms)
         if missing := set(itertools.product(self.expected, self.models)) - set(self.solved):
+            stop_idle()  # the factorisations need the memory
             with self.session.stage("Solving local models", counted(len({index for _, index in missing}), "place")):
                 self.solved.update(self._together(partial(self._solve, missing)))
         return [

@@ -27,6 +27,8 @@ _COARSE_ERROR = 0.8
 _ELSEWHERE_FROM = 0.68
 """Away from its peak, a hot spot that matters is refined wherever the coarse model shows this share of the worst
 utilisation: nine tenths, less the error of a coarse hole and that of a map in the first pass."""
+_RIVAL_FROM = 0.8
+"""A peak that may reach this share of the worst is likely to matter after a modest change of the engine's data."""
 _STATIC_TOLERANCE, _STATIC_FROM = 3.0, 0.25
 """Every fillet of a static load case gets a local model. It is refined further if its error is above this percentage,
 unless it carries less than this share of the worst utilisation."""
@@ -49,7 +51,7 @@ def no_local_models_yet(case: Case, part: Part, coarse: Mesh, session: Session, 
 
     shaft = part.solid.shaft
     assert shaft is not None
-    with session.stage("Dividing the shaft into slabs"):
+    with session.stage("Dividing the shaft into slabs", brief=True):
         placements = session.cached(placements_of, coarse, shaft, slabs_of(coarse, shaft))
     shapes = {each.original for each in placements}
     return LocalModels(
@@ -119,7 +121,10 @@ def improved(case: Case, local: LocalModels, findings: Findings, tolerance: floa
     needed = [*governing_peaks(peaks), *_static_fillets(case, local, peaks)]
     slabs = {index for peak in needed for index in _slabs_at(local, peak, shares)} - local.chosen
     sizings = _finer_sizings(case, local, peaks, tolerance) if finer else {}
-    return local.with_slabs(slabs, sizings) if slabs or sizings else None
+    if not (slabs or sizings):
+        return None
+    rivals = {index for peak in governing_peaks(peaks, _RIVAL_FROM) for index in _slabs_at(local, peak, shares)}
+    return replace(local, rivals=frozenset(rivals)).with_slabs(slabs, sizings)
 
 
 def meshing_warnings(local: LocalModels, part: str) -> tuple[str, ...]:

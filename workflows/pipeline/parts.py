@@ -71,7 +71,7 @@ def main_part(case: Case, session: Session) -> Part:
     material, assumptions = resolve_material(case.material, solid.section, case.material_files)
     check_settings(case.fatigue, material, [*solid.regions, *solid.hot_spots, *case.regions])
     findings = Findings(assumptions=(*assumptions, *solid.assumptions), warnings=solid.warnings)
-    peak_analyses, final = [static.analyse], [modal.analyse]
+    peak_analyses, final = [static.analyse], [modal.analyse, static.volume_fields]
     if solid.shaft:
         peak_analyses += [cycle.analyse, m53.analyse] if case.m53.in_verdict else [cycle.analyse, m53_fe.solve_early]
         # Those that share the cycle's factorisation come first, while it is still in memory.

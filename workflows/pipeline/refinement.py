@@ -40,7 +40,7 @@ def _most_refinements(meshing: Meshing) -> int:
 
 def analyse_on_mesh(case: Case, part: Part, sizing: Sizing, session: Session) -> tuple[Job, Findings]:
     """Mesh the whole part with these sizes, and run the analyses that find its peak stresses."""
-    job = Job(case=case, definition=part, mesh=mesh_of(part, sizing, case, session), session=session)
+    job = Job(case=case, definition=part, mesh=mesh_of(part, sizing, case, session), session=session, sizing=sizing)
     return job, job.find_peaks()
 
 
@@ -89,8 +89,8 @@ def _remarks(part: Part, passes: _Passes, tolerance: float | None) -> Findings:
         )
     tables = (convergence_table(part.name, passes.unknowns, rows, states),) if rows else ()
     caution = (
-        f"The estimate of the mesh's error is calibrated on crankshafts. On the {part.name} the true error may be "
-        "two to three times that stated."
+        f"The stated errors of the {part.name} allow for its thin walls, so they exceed the tolerance, which applies "
+        'to the elements at each peak. mesh.accuracy = "fine" or a smaller mesh.size lowers them.'
     )
     assumptions = (caution,) if rows and part.name in ("rod", "piston") else ()
     return Findings(assumptions=assumptions, warnings=tuple(warnings), tables=tables)
@@ -141,9 +141,10 @@ def solve_whole(case: Case, part: Part, session: Session) -> tuple[Job, Findings
 def _solve_with_local_models(case: Case, part: Part, session: Session, tolerance: float) -> tuple[Job, Findings]:
     from crankx.meshes.mesher.sizing import coarse_sizing
 
-    mesh, passes = mesh_of(part, coarse_sizing(case.mesh, tolerance), case, session), _Passes()
+    sizing, passes = coarse_sizing(case.mesh, tolerance), _Passes()
+    mesh = mesh_of(part, sizing, case, session, slabs_follow=True)
     local = local_refinement.no_local_models_yet(case, part, mesh, session, tolerance)
-    job = Job(case=case, definition=part, mesh=mesh, session=session, local=local, screening=True)
+    job = Job(case=case, definition=part, mesh=mesh, session=session, sizing=sizing, local=local, screening=True)
     findings = job.find_peaks()
     passes.add(job, findings)
     if not (case.modal and case.wants("modal")):

@@ -206,4 +206,4 @@ def run(
     with Session(comm, progress) as session:
         loaded = session.on_root(load_case, case, settings)
         outcome = run_case(loaded, session, None if output is None else Path(output), report)
-    return with_details(outcome.results, details_of(outcome))
+        return with_details(outcome.results, details_of(outcome, session))

@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import TYPE_CHECKING
 from weakref import WeakKeyDictionary
 
 from crankx.model.errors import InputError
@@ -19,17 +20,20 @@ from crankx.workflows.runtime.cache import file_digest
 
 from .loading import SUMMARY, load_report_content, load_surfaces
 
+if TYPE_CHECKING:
+    from crankx.workflows.runtime.session import Session
+
 _compressed: WeakKeyDictionary[PartOutcome, CycleArchive] = WeakKeyDictionary()
 """A script's results and its result folder both need the archive, which takes a second or so to make."""
 
 
-def cycle_archives(outcome: Outcome) -> dict[str, CycleArchive]:
-    """Return the compressed results against crank angle of each part that ran through an engine cycle."""
+def cycle_archives(outcome: Outcome, session: "Session") -> dict[str, CycleArchive]:
+    """Return the compressed results against crank angle of each part that ran through a cycle. Collective."""
     for name, part in outcome.parts.items():
         fatigue, found = outcome.results.parts()[name].fatigue, part.findings
         if fatigue and found.cycle_stress and part not in _compressed:
             positions = {spot: result.position_mm for spot, result in fatigue.hot_spots.items()}
-            _compressed[part] = CycleArchive.of(found.cycle_stress[-1], positions, found.curves)
+            _compressed[part] = CycleArchive.of(found.cycle_stress[-1], positions, found.curves, session.comm)
     return {name: _compressed[part] for name, part in outcome.parts.items() if part in _compressed}
 
 

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from datetime import date
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -14,7 +15,7 @@ from crankx.model.errors import CrankxError
 from crankx.model.results.report_content import Chart, ReportContent, Table
 from crankx.model.results.setup import PartSetup
 from crankx.model.results.summary import Results
-from crankx.postprocess.export.cycle_file import cycle_file
+from crankx.postprocess.export.cycle_file import CycleArchive, cycle_file
 from crankx.postprocess.export.field_files import (
     SurfaceFields,
     local_file,
@@ -92,10 +93,10 @@ def surfaces_of(outcome: Outcome) -> list[SurfaceFields]:
     return [surface_fields(name, part.surface_mesh, part.findings.maps) for name, part in outcome.parts.items()]
 
 
-def details_of(outcome: Outcome) -> Details:
-    """What a script can ask of the results besides the summary, in compact form."""
+def details_of(outcome: Outcome, session: "Session") -> Details:
+    """What a script can ask of the results besides the summary, in compact form. Collective."""
     return Details(
-        tables_of(outcome), {fields.part: fields for fields in surfaces_of(outcome)}, cycle_archives(outcome)
+        tables_of(outcome), {fields.part: fields for fields in surfaces_of(outcome)}, cycle_archives(outcome, session)
     )
 
 
@@ -220,7 +221,7 @@ def write_output(outcome: Outcome, folder: Path, session: "Session", report: boo
     results, surfaces, comm = outcome.results, surfaces_of(outcome), session.comm
     with shared_staging(folder, session) as staging:
 
-        def write_fields() -> None:
+        def write_fields(archives: Mapping[str, CycleArchive]) -> None:
             for name, part in outcome.parts.items():
                 write_volume(
                     staging, name, part.mesh, part.partition, part.findings.volume_fields, comm.rank, comm.size
@@ -228,11 +229,11 @@ def write_output(outcome: Outcome, folder: Path, session: "Session", report: boo
                 write_local_models(staging, name, part.surface_mesh, part.findings.local_fields)
             for fields in surfaces if session.is_root else ():
                 write_surface(staging, fields)
-            for name, archive in cycle_archives(outcome).items() if session.is_root else ():
+            for name, archive in archives.items() if session.is_root else ():
                 archive.write(staging / cycle_file(name))
 
-        with session.stage("Writing fields"):
-            _on_all(session, folder, write_fields)
+        with session.stage("Writing fields", brief=True):
+            _on_all(session, folder, partial(write_fields, cycle_archives(outcome, session)))
         content, options = _report_content(outcome, surfaces), outcome.case.report
         shown = _in_units(surfaces, options)
         pictures, failure = _draw(staging, shown, content.setups, results.name, session) if report else (None, None)
@@ -240,7 +241,7 @@ def write_output(outcome: Outcome, folder: Path, session: "Session", report: boo
             results = _warned(results, f"{failure} {_REDRAW}")
         results = results.model_copy(update={"seconds": {**results.seconds, **session.seconds}})
         results = _portable(results, case_folder(outcome.case))
-        with session.stage("Writing the report" if report else "Writing the summary"):
+        with session.stage("Writing the report" if report else "Writing the summary", brief=True):
             return session.on_root(_finish, staging, results, content, shown, pictures, options)
 
 

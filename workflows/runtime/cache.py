@@ -2,13 +2,14 @@
 
 import contextlib
 import dataclasses
+import functools
 import hashlib
 import logging
 import os
 import pickle
 import tempfile
 import zlib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +24,8 @@ log = logging.getLogger(__name__)
 DEFAULT_GIGABYTES = 4.0
 """The size of the cache unless CRANKX_CACHE_GB sets another; chosen to hold a few refined runs."""
 _SUFFIX = ".crankx-entry"
+_SIZE, _MOST_PARTS = np.dtype("<u8"), 1_000_000
+"""An entry holds a checksum, the number of its parts, their sizes, and then the parts: a pickle and its arrays."""
 _MISSING = object()
 
 
@@ -78,6 +81,10 @@ def _limit() -> float:
         raise InputError(f"CRANKX_CACHE_GB is {text!r}. Give a number of gigabytes, or 0 for no cache.") from None
 
 
+def _checksum(parts: Iterable[memoryview]) -> bytes:
+    return functools.reduce(lambda check, part: zlib.crc32(part, check), parts, 0).to_bytes(4)
+
+
 class DiskCache:
     """A folder of pickled values by key, which several processes may share.
 
@@ -99,25 +106,30 @@ class DiskCache:
         path = self._path(key)
         with contextlib.suppress(Exception), path.open("rb") as file:  # damage shows as many kinds of error
             if self.limit > 0 and os.fstat(file.fileno()).st_uid == os.getuid():
-                check, data = file.read(4), file.read()
-                if check == zlib.crc32(data).to_bytes(4):
-                    os.utime(path)
-                    return pickle.loads(data)
+                check, count = file.read(4), file.read(_SIZE.itemsize)
+                sizes = np.fromfile(file, _SIZE, min(int.from_bytes(count, "little"), _MOST_PARTS))
+                if sizes.sum() == os.fstat(file.fileno()).st_size - file.tell():
+                    data, *arrays = parts = [np.fromfile(file, np.uint8, int(size)) for size in sizes]
+                    if check == _checksum([sizes.data, *(part.data for part in parts)]):
+                        os.utime(path)
+                        return pickle.loads(data.data, buffers=[each.data for each in arrays])
         return _MISSING
 
     def put(self, key: str, value: object) -> None:
         """Stores `value` under `key`. If the disk is full or fails, the value is simply not stored."""
         if self.limit <= 0:
             return
-        data = pickle.dumps(value, protocol=5)
-        if len(data) > self.limit / 2:
-            log.info("%.0f MB are too much for the cache; CRANKX_CACHE_GB sets its size", len(data) / 1e6)
+        arrays: list[pickle.PickleBuffer] = []  # they are written from their own memory, and read back without a copy
+        parts = [memoryview(pickle.dumps(value, 5, buffer_callback=arrays.append)), *(each.raw() for each in arrays)]
+        sizes = np.array([part.nbytes for part in parts], _SIZE)
+        if (size := int(sizes.sum())) > self.limit / 2:
+            log.info("%.0f MB are too much for the cache; CRANKX_CACHE_GB sets its size", size / 1e6)
             return
         with contextlib.suppress(OSError):
-            self._make_room(len(data))
+            self._make_room(size + sizes.nbytes)
             with tempfile.NamedTemporaryFile(dir=self.folder, suffix=_SUFFIX, delete=False) as file:
-                file.write(zlib.crc32(data).to_bytes(4))
-                file.write(data)
+                file.write(_checksum([sizes.data, *parts]) + len(parts).to_bytes(_SIZE.itemsize, "little"))
+                file.writelines([sizes.data, *parts])
             Path(file.name).replace(self._path(key))
 
     def _make_room(self, needed: int) -> None:

@@ -10,6 +10,7 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from typing import TYPE_CHECKING, Any, Self
+from weakref import WeakValueDictionary
 
 from crankx.model.errors import CrankxError
 from crankx.model.fe.mesh import Mesh
@@ -52,6 +53,8 @@ class Session:
         """The size of the largest model that fits in the memory of these ranks."""
         log.info("%d ranks may use %.1f GB, enough for %d unknowns", comm.size, memory / 1e9, self.most_unknowns)
         self._cache = DiskCache()
+        self._in_use: WeakValueDictionary[str, Any] = WeakValueDictionary()
+        """The values of `remember` that something still refers to. They need not be read again."""
         self._shows = progress and self.is_root
         self._overwrites = self._shows and sys.stderr.isatty() and not log.isEnabledFor(logging.INFO)
         self._start = self._spoke = time.perf_counter()
@@ -88,13 +91,14 @@ class Session:
             self.say(f"{self._stages[-1]}: {text}" if self._overwrites and self._stages else f"  {text}", passing=True)
 
     @contextlib.contextmanager
-    def stage(self, name: str, detail: str = "") -> Iterator[None]:
+    def stage(self, name: str, detail: str = "", brief: bool = False) -> Iterator[None]:
         """Announces, logs and times a stage of the work. Stages of the same `name` add up in `seconds`.
 
-        Where lines cannot be overwritten, as under an MPI launcher, a stage that comes again counts as `progress`.
+        Where lines cannot be overwritten, as under an MPI launcher, a stage that is usually `brief` or that comes again
+        counts as `progress`.
         """
         text = f"{name}: {detail}" if detail else name
-        if name in self.seconds and not self._overwrites:
+        if (brief or name in self.seconds) and not self._overwrites:
             self.progress(text)
         else:
             self.say(text, passing=True)
@@ -159,13 +163,21 @@ class Session:
             self._store(name, value := compute(), code)
         return value
 
-    def _lookup(self, key: object, code: CodeVersion, label: str) -> tuple[str, Any]:
-        """The name of a cache entry, and its value or `DiskCache.MISSING`."""
-        options = os.environ.get("PETSC_OPTIONS", "") if "petsc4py" in code.libraries else ""
-        name = fingerprint((key, code.digest, options))
+    @staticmethod
+    def _name(key: object, code: CodeVersion) -> str:
+        return fingerprint(
+            (key, code.digest, os.environ.get("PETSC_OPTIONS", "") if "petsc4py" in code.libraries else "")
+        )
+
+    def _get(self, name: str, label: str) -> Any:
         value = self._cache.get(name)
         log.debug("%s: %s the cache", label, "not in" if value is DiskCache.MISSING else "found in")
-        return name, value
+        return value
+
+    def _lookup(self, key: object, code: CodeVersion, label: str) -> tuple[str, Any]:
+        """The name of a cache entry, and its value or `DiskCache.MISSING`."""
+        name = self._name(key, code)
+        return name, self._get(name, label)
 
     def _store(self, name: str, value: object, code: CodeVersion) -> None:
         if code.was_edited():
@@ -224,14 +236,22 @@ class Session:
         keeps, code = self.is_root or per_rank, code_version_of(compute)
         place = (self.comm.rank, self.comm.size) if per_rank else None
         label = key[0] if isinstance(key, tuple) and isinstance(key[0], str) else "result"
-        value: Any
-        name, value = self._lookup((key, place), code, label) if keeps else ("", None)
+        name = self._name((key, place), code) if keeps else ""
+        name = name if per_rank else self.comm.bcast(name)
+        value = self._in_use.get(name, DiskCache.MISSING)
+        if not self.comm.allreduce(int(value is DiskCache.MISSING)):
+            return value
+        value = self._get(name, label) if keeps else None
         if self.comm.allreduce(int(value is DiskCache.MISSING)):
             value = compute()
             if keeps:
                 self._store(name, value, code)
-            return value
-        return value if per_rank or self.comm.size == 1 else self._broadcast(value)
+        elif not per_rank and self.comm.size > 1:
+            shared = self._broadcast(value)
+            value = value if self.is_root else shared
+        with contextlib.suppress(TypeError):  # tuples and the like cannot be referred to weakly
+            self._in_use[name] = value
+        return value
 
     def discretisation(self, mesh: Mesh) -> Discretisation:
         """The finite element structures and factors on `mesh`. Those of the previous mesh are freed first."""

@@ -41,7 +41,7 @@ def analyse_variant(variant: Variant, session: SharingSession) -> AnalysedVarian
     part = next(part for part in parts if variant.part not in MOVING or part.name == variant.part)
     result, outcome = analyse_part(case, part, session)
     findings = outcome.findings + loose
-    surface = surface_fields(part.name, outcome.mesh, list(filter(_is_kept, findings.maps)))
+    surface = surface_fields(part.name, outcome.surface_mesh, list(filter(_is_kept, findings.maps)))
     found = VariantResult(
         result=result,
         interpolated=len(weights_for(part.material.poisson, session.solved_ratios)) > 1,

@@ -291,7 +291,7 @@ def explained(job: Job, findings: Findings, verdict: Verdict) -> tuple[Verdict, 
     if verdict.status == "undetermined":  # what leaves it undetermined lies outside the range
         verdict = verdict.model_copy(update={"chance_of_failure": None})
     shown = charts.range_findings(verdict, check) + Findings(warnings=tuple(study.warnings))
-    with job.session.stage("Finding causes and remedies", job.part):
+    with job.session.stage("Finding causes and remedies", job.part, brief=True):
         cycle = next((each for each in reassessments if isinstance(each, CycleReassessment)), None)
         if cycle and check.load == ENGINE_CYCLE and check.kind in ("fatigue", "static"):
             verdict, causes = _stress_split(cycle, verdict, check)

@@ -259,7 +259,7 @@ class CycleReassessment:
             if isinstance(shaft, RunningShaft):
                 shaft = running_shaft(job)
                 cycles = shaft.factors
-            spots = spots.under(shaft.response(job), self.governing.factors)
+            spots = spots.under(shaft.response(job))
         if spots is not self.spots:
             few = spots.only(self._near_lowest)
         cycles = cache(cycles)

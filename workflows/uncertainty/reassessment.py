@@ -75,7 +75,7 @@ class StaticReassessment:
         if self.is_collective(settings):
             load_case = next(item for item in job.case.static if item.name == self._name)
             solution = job.body.solve(job.restraint(load_case.supports), [loading_of(job, load_case.loads)])
-            spots = spots.under(job.response(solution), self.governing.factors)
+            spots = spots.under(job.response(solution))
         if changes_strength(job, settings):
             spots = spots.of_part(varied_part(spots.part, self._job, job))
         ratio = next(item.load_ratio for item in job.case.static if item.name == self._name)

@@ -86,10 +86,10 @@ def varied_job(job: Job, settings: Settings) -> Job:
     elif changes_strength(job, settings):
         assert case.material is not None
         part = replace(part, material=resolve_material(case.material, job.solid.section, case.material_files)[0])
-    outdated = [torsion_study, vibration, bearings_of, dynamic_shaft, shaft_on_bearings, engine_restraint]
-    return job.in_case(
-        case, part, [*outdated, *([stations, station_solution] if needs_unit_loads(job, settings) else [])]
-    )
+    outdated: list[object] = [torsion_study, vibration, bearings_of, dynamic_shaft, shaft_on_bearings, engine_restraint]
+    if needs_unit_loads(job, settings):
+        outdated += [station_solution, *([stations] if touches(settings, *_MASSES) else [])]
+    return job.in_case(case, part, outdated)
 
 
 def varied_part(part: AssessedPart, job: Job, varied: Job) -> AssessedPart:

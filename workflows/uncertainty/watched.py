@@ -75,37 +75,39 @@ class WatchedSpots:
         """Return the same spots with another material, surface condition or temperature."""
         return replace(self, part=part, fatigue=self.fatigue and self.fatigue.of_part(part))
 
-    def under(self, response: Response, reference: Floats) -> "WatchedSpots":
-        """Return the same spots with other unit stresses. `reference` is the cycle that sets the stress gradient."""
-        fatigue = self.fatigue and PointFatigue(self.part, response, self.fatigue.nodes, reference)
-        return replace(self, response=response, fatigue=fatigue)
+    def under(self, response: Response) -> "WatchedSpots":
+        """Return the same spots with somewhat different unit stresses."""
+        return replace(self, response=response, fatigue=self.fatigue and self.fatigue.under(response))
 
 
 def watched_spots(stresses: Sequence[AssessedStress], cycles: Sequence[Floats]) -> WatchedSpots:
-    """Choose the spots and nodes for checks that share their unit loads.
+    """Choose the spots and nodes for checks that share their unit loads. Collective.
 
     `cycles` are the factors of some load cycles that could govern. The first is the one that does.
     """
     part, response = stresses[0].part, stresses[0].response
-    points, features = (
-        part.mesh.surface.points,
-        {spot.name: spot.nodes for spot in part.places.spots if not spot.singular},
-    )
-    kinds, names, reported, nodes = [], [], [], []
+    features = {spot.name: spot.nodes for spot in part.places.spots if not spot.singular}
+    kinds, names, reported, nodes, close = [], [], [], list[list[int]](), []
     for stress in stresses:
         check = stress.check
         for rank, peak in enumerate(sorted(stress.peaks, key=lambda peak: -peak.utilisation)):
             factor = float(safety_factor(peak.utilisation / check.required))
             if factor > REACH[check.kind] * check.safety_factor:
                 break
-            own = [int(np.abs(points - peak.position).sum(axis=1).argmin())]
-            is_close = factor < _CLOSE * check.safety_factor and rank < _MOST_CLOSE
-            if is_close and len(cycles) > 1 and peak.spot in features:
-                own += most_stressed_nodes(response.stress, [features[peak.spot]], cycles).tolist()
+            if (
+                factor < _CLOSE * check.safety_factor
+                and rank < _MOST_CLOSE
+                and len(cycles) > 1
+                and peak.spot in features
+            ):
+                close.append(len(nodes))
             kinds.append(check.kind)
             names.append(peak.spot)
             reported.append(factor)
-            nodes.append(list(dict.fromkeys(own)))
+            nodes.append([part.mesh.surface.nearest_node(peak.position)])
+    further = most_stressed_nodes(response.stress, [features[names[spot]] for spot in close], cycles)
+    for spot, more in zip(close, further, strict=True):
+        nodes[spot] = list(dict.fromkeys([*nodes[spot], *np.unique(more).tolist()]))
     owners, every = np.repeat(np.arange(len(nodes)), list(map(len, nodes))), np.concatenate(nodes)
     for_fatigue = every[np.array(kinds)[owners] == "fatigue"]
     return WatchedSpots(

@@ -1,7 +1,8 @@
 """The safety factors and the life of one hot spot over all load cycles."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,8 +12,9 @@ from crankx.model.results.fatigue import DutyResult, FatigueSpot, LayerCheck, Sp
 from crankx.postprocess.fatigue.criteria.deviator import SPLIT, longest_chord
 from crankx.postprocess.fatigue.scan.subsurface import stress_below
 from crankx.postprocess.fatigue.scan.surface_scan import SpotCycle, SurfaceScan
+from crankx.postprocess.sharing import shared
 from crankx.postprocess.stress import measures
-from crankx.postprocess.stress.error_estimate import peak_error
+from crankx.postprocess.stress.error_estimate import MOST_PERCENT, peak_error, support_rim_error, thin_wall_error
 from crankx.postprocess.stress.hot_spots import Spot
 
 from .flaws import largest_harmless_defect
@@ -23,6 +25,33 @@ _SECTION_DEPTH, _NOTCH_DEPTH = 0.1, 0.5
 """A section counts as yielded if the elastic stress exceeds the yield strength at this fraction of the ruling section
 below the peak, or at this fraction of a notch's radius if less. Chosen: for a round bar it is exact in tension, and on
 the safe side of the plastic limit load in bending and torsion."""
+_COSTLY = ("result", "damages", "fatigue_error", "static_error")
+"""The cached properties of a hot spot that one rank computes for all."""
+
+
+@dataclass(frozen=True)
+class PeakError:
+    """The estimated error of a hot spot's result, in percent."""
+
+    elements: float
+    """What finer elements at the hot spot would remove."""
+    rest: float
+    """What they would not: that of natural frequencies, notch support, thin walls, or a rigid support close by."""
+
+    @property
+    def total(self) -> float:
+        """The two together, as independent errors."""
+        return min(math.hypot(self.elements, self.rest), MOST_PERCENT)
+
+
+def _stress_range(history: Floats) -> float:
+    path = SPLIT[:5] @ history.T
+    first, second = longest_chord(path[None])[0][0]
+    return float(np.linalg.norm(path[:, first] - path[:, second]))
+
+
+def _highest_stress(history: Floats) -> float:
+    return float(measures.von_mises(history).max())
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,15 +81,25 @@ class HotSpotLife:
         """Return the stress (step, 6) at a surface node under the load cycle of `reading`."""
         return self.scan.stress_histories(np.array([node]), reading.history)[0].T.astype(float)
 
-    def _error(self, factors: Floats, node: int) -> float | None:
-        return None if self.spot.singular else peak_error(self.scan.part.mesh, self.scan.response, factors, node)
+    def _error(self, reading: SpotCycle, factors: Floats, node: int, size: Callable[[Floats], float]) -> PeakError:
+        """The error of the stress under `factors`. `size` measures what matters of a stress history (step, 6)."""
+        part, response, shift = self.scan.part, self.scan.response, 0.0
+        if reading.history.detuned:
+            tuned, detuned = (size(each @ response.stress[node]) for each in reading.history.detuned())
+            shift = 100 * abs(detuned - tuned) / max(tuned, 1e-300)
+        rim = support_rim_error(part.places, response, factors, self.spot, node)
+        own = peak_error(part.mesh, response, factors, node)
+        return PeakError(own, math.hypot(shift, rim, thin_wall_error(own, part.wall_size)))
 
     @cached_property
-    def fatigue_error(self) -> float | None:
-        """The discretisation error in percent of the stress range, or of the stress itself where it is steady."""
+    def fatigue_error(self) -> PeakError | None:
+        """The error of the stress range, or of the stress itself where it is steady, and that of the notch support."""
+        if self.spot.singular:
+            return None
         factors, signal = self.worst.history.factors, self.worst.signal
         change = factors[signal.argmax()] - factors[signal.argmin()]
-        return self._error(change if change.any() else factors[0], self.worst.fatigue.node)
+        error = self._error(self.worst, change if change.any() else factors[0], self.worst.fatigue.node, _stress_range)
+        return replace(error, rest=math.hypot(error.rest, self.scan.support_scatter(self.worst)))
 
     @cached_property
     def _peak_factors(self) -> Floats:
@@ -69,9 +108,11 @@ class HotSpotLife:
         return self.highest.history.factors[measures.static_utilisation(stress, self.scan.part.material).argmax()]
 
     @cached_property
-    def static_error(self) -> float | None:
-        """The discretisation error in percent of the highest stress."""
-        return self._error(self._peak_factors, self.highest.static.node)
+    def static_error(self) -> PeakError | None:
+        """The error of the highest stress."""
+        if self.spot.singular:
+            return None
+        return self._error(self.highest, self._peak_factors, self.highest.static.node, _highest_stress)
 
     @cached_property
     def _section_share(self) -> float:
@@ -102,9 +143,7 @@ class HotSpotLife:
         strength = measures.ductile_strength(part.material) * part.retention[static.node]
         for reading in self.readings:
             for node in {reading.static.node, reading.fatigue.node} if reading.static.value > 1 else ():
-                path = SPLIT[:5] @ self.stresses(reading, node).T
-                first, second = longest_chord(path[None])[0][0]
-                if np.linalg.norm(path[:, first] - path[:, second]) > 2 * strength:
+                if _stress_range(self.stresses(reading, node)) > 2 * strength:
                     return "cyclic"
         return "shakes down"
 
@@ -175,7 +214,7 @@ class HotSpotLife:
             limiting_steady_mpa=worst.steady if capped else None,
             von_mises_mpa=max(reading.peak.value for reading in self.readings),
             static_safety_factor=float(measures.safety_factor(self.highest.static.value)),
-            error_percent=self.fatigue_error,
+            error_percent=self.fatigue_error.total if self.fatigue_error else None,
             life_cycles=min((point.life_cycles for point in points if point.life_cycles), default=None),
             life_hours=min((point.life_hours for point in points if point.life_hours), default=None),
             duty_life_hours=self.duty.life_hours if self.duty else None,
@@ -187,3 +226,12 @@ class HotSpotLife:
             layers=self._layers(),
             harmless_defect_um=self._harmless_defect(),
         )
+
+
+def lives_of(scan: SurfaceScan) -> list[HotSpotLife]:
+    """Return the life of each of the part's hot spots. The ranks share the costly results. Collective."""
+    spots = [HotSpotLife(scan, *pair) for pair in zip(scan.part.places.spots, scan.readings(), strict=True)]
+    found = shared(scan.part.comm, lambda spot: {name: getattr(spot, name) for name in _COSTLY}, spots)
+    for spot, values in zip(spots, found, strict=True):
+        vars(spot).update(values)  # as if this rank had computed them
+    return spots

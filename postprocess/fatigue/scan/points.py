@@ -22,7 +22,8 @@ class PointFatigue:
     """The fatigue assessment of some surface `nodes`, with the points below them where the surface is treated.
 
     The stress gradient and the highly stressed area are those of the load cycle `reference`, (step, load). Under that
-    cycle the safety factors equal those of `assess_cycles`. Every rank may use it on its own.
+    cycle the safety factors equal those of `assess_cycles`. Making it is collective over the ranks of `part.comm`, and
+    then each may use it on its own.
     """
 
     def __init__(self, part: AssessedPart, response: Response, nodes: Ints, reference: Floats) -> None:
@@ -43,6 +44,13 @@ class PointFatigue:
         """Return the same nodes of a part that differs only in its material, its surface or its temperature."""
         changed = copy.copy(self)
         changed._set_up(part)
+        return changed
+
+    def under(self, response: Response) -> "PointFatigue":
+        """Return the same nodes under somewhat different unit stresses, with the same gradient and stressed area."""
+        changed = copy.copy(self)
+        changed._response = response
+        changed._unit = PointStresses(response, self._points, self._field).unit(np.arange(len(self._points.node)))
         return changed
 
     def at(self, nodes: Ints) -> "PointFatigue":

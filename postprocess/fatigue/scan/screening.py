@@ -1,18 +1,16 @@
 """What the scan of a surface learns cheaply of a load cycle: its key steps, and where its stress amplitude is high."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from functools import cache
 
 import numpy as np
 
-from crankx.model.arrays import Floats, Ints
+from crankx.model.arrays import Floats, Ints, distinct
 from crankx.model.fe.response import Response
 from crankx.postprocess.fatigue.criteria.deviator import SPLIT
+from crankx.postprocess.sharing import shared
 from crankx.postprocess.stress.assessed_part import AssessedPart
-
-if TYPE_CHECKING:
-    from mpi4py import MPI
 
 KEY_STEPS = 96
 """The number of key steps. It is a multiple of 32, which the vectorised loops take at once."""
@@ -22,23 +20,10 @@ _PATTERNS = 12
 """The principal patterns of a load cycle from which its root-mean-square stress amplitude is found."""
 _BLOCK = 256
 """Nodes that are worked on at once, which is chosen to fit the processor's cache."""
-_SAMPLE = 2000
+_SAMPLE = 500
 """The number of nodes from which the sizes of the unit loads are estimated."""
 _HIGHLY_STRESSED = (0.85, 0.95)
 """The surface above 90 % of the peak is counted with a ramp between these fractions, so that no node tips the sum."""
-
-
-def shared[T](comm: "MPI.Comm | None", work: Callable[[T], Floats], items: Sequence[T]) -> list[Floats]:
-    """Do `work` on every item, with the ranks taking turns. The results do not depend on the number of ranks."""
-    if comm is None or comm.size == 1:
-        return [work(item) for item in items]
-    parts = comm.allgather([work(item) for item in items[comm.rank :: comm.size]])
-    return [parts[index % comm.size][index // comm.size] for index in range(len(items))]
-
-
-def blocks(items: Ints, size: int) -> list[Ints]:
-    """Split an array into runs of at most `size`."""
-    return [items[first : first + size] for first in range(0, len(items), size)]
 
 
 def by_component(unit: Floats) -> Floats:
@@ -48,7 +33,8 @@ def by_component(unit: Floats) -> Floats:
 
 def histories_of(unit: Floats, factors: Floats) -> Floats:
     """Return stress histories (point, 6, step) from unit stresses (point, 6, load) and `factors` (step, load)."""
-    return (unit.reshape(-1, unit.shape[2]) @ factors.T.astype(np.float32)).reshape(len(unit), 6, len(factors))
+    histories = unit.reshape(-1, unit.shape[2]) @ factors.T.astype(np.float32, copy=False)
+    return histories.reshape(*unit.shape[:2], len(factors))
 
 
 def load_weights(response: Response) -> Floats:
@@ -102,32 +88,33 @@ def amplitude_field(
 ) -> AmplitudeField:
     """Survey the load cycles with these factors (step, load).
 
-    Given `nodes`, it covers only the hot spots that hold them. Otherwise it covers the surface, and is collective.
+    Given `nodes`, it covers only the hot spots that hold them. Otherwise it covers the surface. Collective.
     """
     surface, weights, spots = part.mesh.surface, load_weights(response), part.places.spots
-    surveyed, comm = np.arange(len(surface.points)), part.comm
+    surveyed: Ints = np.arange(len(surface.points))
     if nodes is not None:
         spots = tuple(spot for spot in spots if np.isin(nodes, spot.nodes).any())
-        surveyed, comm = np.unique(np.concatenate([nodes, *(spot.nodes for spot in spots)])), None
+        surveyed = distinct(np.concatenate([nodes, *(spot.nodes for spot in spots)]))
     patterns = [_patterns(factors, weights) for factors in cycles]
-    stacked = np.vstack(patterns).astype(np.float32)
+    stacked = np.vstack(patterns)
+    mixed = cache(lambda index: (stacked @ response.stress.ranges[index].factors).astype(np.float32))
     cycle_of = np.repeat(np.eye(len(cycles), dtype=np.float32), [len(each) for each in patterns], axis=0)
 
-    def work(block: Ints) -> Floats:
-        fields = (SPLIT @ by_component(field[block]) for field in (response.stress, response.slope))
-        stress, slope = (histories_of(field, stacked) for field in fields)
+    def work(task: tuple[int, Ints]) -> Floats:
+        index, nodes = task
+        solved = (SPLIT[:5] @ field.solved_at(index, nodes) for field in (response.stress, response.slope))
+        stress, slope = (histories_of(field, mixed(index)) for field in solved)
         pairs = (stress, stress), (stress, slope), (slope, slope)
-        return np.array([np.einsum("ncs,ncs->ns", a[:, :5], b[:, :5]) @ cycle_of for a, b in pairs]).swapaxes(1, 2)
+        return np.array([np.einsum("ncs,ncs->ns", a, b) @ cycle_of for a, b in pairs]).swapaxes(1, 2)
 
     sums = np.zeros((3, len(cycles), len(surface.points)))
-    sums[:, :, surveyed] = np.concatenate(shared(comm, work, blocks(surveyed, _BLOCK)), axis=2)
+    tasks = [(index, surveyed[places]) for index, places in response.stress.by_range(surveyed, _BLOCK)]
+    sums[:, :, surveyed] = np.concatenate(shared(part.comm, work, tasks), axis=2)
     squares = np.maximum(sums[0], 1e-20)
-    areas = np.linalg.norm(surface.area_vectors(np.full((1, 2), 1 / 3))[:, 0], axis=1) / 2
-    nodal_area = np.bincount(surface.triangles.ravel(), np.repeat(areas / 6, 6), len(surface.points))
     level, area = np.zeros(squares.shape), np.zeros(squares.shape)
     for spot in spots:
         on_spot = np.sqrt(squares[:, spot.nodes] / squares[:, spot.nodes].max(axis=1, keepdims=True))
         level[:, spot.nodes] = on_spot
-        area[:, spot.nodes] = (np.interp(on_spot, _HIGHLY_STRESSED, (0, 1)) @ nodal_area[spot.nodes])[:, None]
+        area[:, spot.nodes] = (np.interp(on_spot, _HIGHLY_STRESSED, (0, 1)) @ surface.nodal_areas[spot.nodes])[:, None]
     decay = np.sqrt(sums[2].sum(axis=0) / squares.sum(axis=0))
     return AmplitudeField(level, np.maximum(sums[1] / squares, 0), area, decay)

@@ -4,13 +4,16 @@ Without the finite elements, the stress at the depth y is taken as s - y / (1 + 
 gradient. That falls like 1 / (1 + g y), which is more slowly than in a bent bar and than M53's curve for a fillet.
 """
 
+from functools import cached_property
+
 import numpy as np
 
 from crankx.model.arrays import Floats, Ints
 from crankx.model.fe.response import Response
+from crankx.postprocess.sharing import blocks
 
 from .assessed_points import AssessedPoints
-from .screening import AmplitudeField, blocks, by_component
+from .screening import AmplitudeField, by_component
 
 _FE_LEVEL = 0.5
 """The finite elements give the stress below every node with at least this fraction of its hot spot's amplitude."""
@@ -31,6 +34,27 @@ class PointStresses:
             inside = np.isfinite(np.concatenate(found)).all(axis=(1, 2))
             self._rows[wanted[inside]] = np.flatnonzero(inside)
         self._from_fe = np.concatenate(found)
+
+    def blocks(self, points: Ints, size: int) -> list[tuple[int, Ints]]:
+        """Divide points into blocks of at most `size` for `solved`, each with the number of its `mixings`."""
+        from_fe = self._rows[points] >= 0
+        others = points[~from_fe]
+        found = [(index, others[at]) for index, at in self._response.stress.by_range(self._nodes[others], size)]
+        return [*found, *((len(self.mixings) - 1, block) for block in blocks(points[from_fe], size))]
+
+    @cached_property
+    def mixings(self) -> list[Floats]:
+        """The factors (load, vector) that give the unit loads from each set of solved vectors."""
+        stress = self._response.stress
+        return [*(each.factors for each in stress.ranges), np.eye(stress.shape[1])]
+
+    def solved(self, index: int, points: Ints) -> Floats:
+        """Return the stress (point, 6, vector) of one of the `blocks` under its solved vectors, in single precision."""
+        if index == len(self.mixings) - 1:
+            return by_component(self._from_fe[self._rows[points]])
+        nodes, reach = self._nodes[points], self._reach[points].astype(np.float32)
+        stress = self._response.stress.solved_at(index, nodes)
+        return stress - reach[:, None, None] * self._response.slope.solved_at(index, nodes) if reach.any() else stress
 
     def unit(self, points: Ints) -> Floats:
         """Return the stress (point, 6, load) of some of the points under each unit load, in single precision."""

@@ -5,8 +5,9 @@ full under the cycle with its highest estimate, which also measures how low an e
 other cycle that could be worse for a point, or could make it the worst of its hot spot, is evaluated in full too.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -16,12 +17,13 @@ from crankx.model.fe.response import LoadCycle, Response
 from crankx.model.results.fatigue import LayerCheck
 from crankx.postprocess.fatigue.criteria.criterion import Limits
 from crankx.postprocess.fatigue.strength.limits import FatigueStrength, check_settings
+from crankx.postprocess.sharing import blocks, shared
 from crankx.postprocess.stress import measures
 from crankx.postprocess.stress.assessed_part import AssessedPart
 from crankx.postprocess.stress.hot_spots import Spot
 
 from .assessed_points import PLACES, SURFACE, treated_part
-from .screening import KEY_STEPS, amplitude_field, blocks, histories_of, key_steps, load_weights, shared
+from .screening import KEY_STEPS, amplitude_field, histories_of, key_steps, load_weights
 from .subsurface import PointStresses
 
 FATIGUE, STATIC, PEAK, _AMPLITUDE, _MEAN = range(5)
@@ -133,34 +135,45 @@ class SurfaceScan:
         static = on_surface * static / self.points.retention[points]
         return np.array([fatigue, static, on_surface * peak, cycle.amplitude, cycle.mean], dtype=np.float32)
 
+    def _solved_factors(self, steps: Sequence[Ints | slice]) -> Callable[[int, int], Floats]:
+        """Return the factors at some `steps` of each cycle, by cycle and by set of solved vectors."""
+        mixings = self._stresses.mixings
+        return cache(
+            lambda cycle, index: (self.cycles[cycle].factors[steps[cycle]] @ mixings[index]).astype(np.float32)
+        )
+
     def _evaluate(self, wanted: Mask) -> None:
         """Evaluate in full the pairs (cycle, point) that are wanted and still only estimated."""
-        wanted = wanted & ~self._in_full
-        factors = [cycle.factors.astype(np.float32) for cycle in self.cycles]
+        wanted, factors = wanted & ~self._in_full, self._solved_factors([slice(None)] * len(self.cycles))
+        sizes = [min(-(-_BLOCK_VALUES // len(cycle.factors)), _LARGEST_BLOCK) for cycle in self.cycles]
         tasks = [
-            (index, block)
-            for index, row in enumerate(wanted)
-            for block in blocks(np.flatnonzero(row), min(-(-_BLOCK_VALUES // len(factors[index])), _LARGEST_BLOCK))
+            (cycle, points) for cycle, row in enumerate(wanted) for points in blocks(np.flatnonzero(row), sizes[cycle])
         ]
 
         def work(task: tuple[int, Ints]) -> Floats:
-            index, points = task
-            return self._rows(index, points, histories_of(self._stresses.unit(points), factors[index]), True)
+            cycle, points = task
+            stress = np.empty((len(points), 6, len(self.cycles[cycle].factors)), np.float32)
+            for index, block in self._stresses.blocks(points, len(points)):
+                solved = self._stresses.solved(index, block)
+                stress[np.searchsorted(points, block)] = histories_of(solved, factors(cycle, index))
+            return self._rows(cycle, points, stress, True)
 
-        for (index, points), found in zip(tasks, shared(self.part.comm, work, tasks), strict=True):
-            self._values[index][:, points] = found
+        for (cycle, points), found in zip(tasks, shared(self.part.comm, work, tasks), strict=True):
+            self._values[cycle][:, points] = found
         self._in_full |= wanted
 
     def _estimate(self) -> None:
         weights = load_weights(self.response)
-        factors = [cycle.factors[key_steps(cycle.factors, weights)].astype(np.float32) for cycle in self.cycles]
+        factors = self._solved_factors([key_steps(cycle.factors, weights) for cycle in self.cycles])
 
-        def work(points: Ints) -> Floats:
-            unit = self._stresses.unit(points)
-            return np.array([self._rows(i, points, histories_of(unit, at), False) for i, at in enumerate(factors)])
+        def work(task: tuple[int, Ints]) -> Floats:
+            (index, points), solved = task, self._stresses.solved(*task)
+            histories = (histories_of(solved, factors(cycle, index)) for cycle in range(len(self.cycles)))
+            return np.array([self._rows(cycle, points, stress, False) for cycle, stress in enumerate(histories)])
 
-        every = blocks(np.arange(len(self.points.node)), _BLOCK_VALUES // KEY_STEPS)
-        self._values = np.concatenate(shared(self.part.comm, work, every), axis=2)
+        tasks = self._stresses.blocks(np.arange(len(self.points.node)), _BLOCK_VALUES // KEY_STEPS)
+        for (_, points), found in zip(tasks, shared(self.part.comm, work, tasks), strict=True):
+            self._values[:, :, points] = found
 
     def _screen(self) -> None:
         self._estimate()
@@ -182,8 +195,10 @@ class SurfaceScan:
         self.margin, ceilings = float(np.median(margins[FATIGUE])), estimates * margins
         if not self.part.screening:
             wanted |= ceilings[:, FATIGUE] > found[:, FATIGUE].max(axis=0)
+        over = (0, 2) if self.part.screening else 2  # nor does a first pass need each cycle's own peak
         for points in groups:
-            wanted[:, points] |= (ceilings[:, :, points] > found[:, :, points].max(axis=2, keepdims=True)).any(axis=1)
+            highest = found[:, :, points].max(axis=over, keepdims=True)
+            wanted[:, points] |= (ceilings[:, :, points] > highest).any(axis=1)
         self._evaluate(wanted)
 
     def on_nodes(self, values: Floats) -> Floats:
@@ -213,6 +228,20 @@ class SurfaceScan:
     def stress_histories(self, points: Ints, cycle: LoadCycle) -> Floats:
         """Return the stress (point, 6, step) of some points. A surface node is the point of the same number."""
         return histories_of(self._stresses.unit(points), cycle.factors)
+
+    def support_scatter(self, reading: SpotCycle) -> float:
+        """Return by how many percent a fatigue utilisation differs with the stress gradients of the nodes beside it.
+
+        The gradient is read from one layer of elements, so it is far less accurate than the stress.
+        """
+        surface, index = self.part.mesh.surface, list(self.cycles).index(reading.history)
+        beside = np.unique(surface.triangles[surface.triangles_at([reading.fatigue.node])])
+        points, gradients = self.points.at(np.full(len(beside), reading.point)), self._field.gradient[index, beside]
+        limits = self.strength.limits(points, gradients, np.full(len(beside), reading.area))
+        amplitude, mean = np.full(len(beside), reading.amplitude), np.full(len(beside), reading.mean)
+        found = self.strength.criterion.utilisation(amplitude, mean, limits, reading.steady)
+        own = max(float(found[beside == reading.fatigue.node].item()), 1 / measures.MOST_SAFETY)
+        return 100 * float(np.sqrt(np.mean((found - found[beside == reading.fatigue.node]) ** 2))) / own
 
     def _layer_check(self, index: int, point: int) -> LayerCheck:
         return LayerCheck(

@@ -4,6 +4,7 @@ A history over one cycle is the sum of Re(A_n exp(i n angle)) over the engine or
 """
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -15,6 +16,8 @@ _SAMPLES_A_WAVE = 8
 """Samples in one period of the highest order when the crest of a history is sought."""
 _LEAST_SAMPLES = 1024
 """The fewest samples of a whole cycle; a power of two, for the FFT."""
+_SAMPLES_AT_ONCE = 50_000
+"""Samples that are made at once; chosen to stay in the processor's cache."""
 _ENTRIES_AT_ONCE = 1_000_000
 """Array entries that are worked on at once, which bounds the memory."""
 
@@ -39,7 +42,14 @@ def amplitudes_of(histories: Floats, count: int) -> np.ndarray:
 
 def history_of(amplitudes: np.ndarray, orders: Floats, angles: Floats) -> Floats:
     """The history (step, ...) that amplitudes (order, ...) add up to, at crank angles in degrees."""
-    return np.tensordot(np.exp(1j * np.outer(np.radians(angles), orders)), amplitudes, axes=1).real
+    waves = _waves(*(np.asarray(each, dtype=float).tobytes() for each in (orders, angles)))
+    return np.tensordot(waves, amplitudes, axes=1).real
+
+
+@lru_cache(maxsize=4)
+def _waves(orders: bytes, angles: bytes) -> np.ndarray:
+    """exp(i n angle) as (angle, order). Every speed of a case asks for the same table."""
+    return np.exp(1j * np.outer(np.radians(np.frombuffer(angles)), np.frombuffer(orders)))
 
 
 def half_range(amplitudes: np.ndarray) -> Floats:
@@ -47,7 +57,7 @@ def half_range(amplitudes: np.ndarray) -> Floats:
     count = amplitudes.shape[1]
     samples = max(_LEAST_SAMPLES, 2 ** int(np.ceil(np.log2(_SAMPLES_A_WAVE * count))))
     rows = np.pad(np.moveaxis(amplitudes, 1, -1).reshape(-1, count), ((0, 0), (1, 0)))
-    blocks = np.array_split(rows, 1 + len(rows) * samples // _ENTRIES_AT_ONCE)
+    blocks = np.array_split(rows, 1 + len(rows) * samples // _SAMPLES_AT_ONCE)
     ranges = np.concatenate([np.ptp(np.fft.irfft(block, samples), axis=1) for block in blocks])
     return (ranges * samples / 4).reshape(len(amplitudes), *amplitudes.shape[2:])
 

@@ -39,6 +39,16 @@ def test_the_time_limit_stops_the_child():
         call(time.sleep, 600, time_limit=0.3)
 
 
+def test_calls_share_a_child_but_not_its_state_and_follow_the_environment(monkeypatch):
+    first = call(os.getppid)
+    call(exec, "import os; os.environ['LEFT_BEHIND'] = '1'")
+    with pytest.raises(KernelError):
+        call(os.abort)
+    assert (call(os.getppid), call(os.getenv, "LEFT_BEHIND")) == (first, None)
+    monkeypatch.setenv("LEFT_BEHIND", "2")
+    assert call(os.getenv, "LEFT_BEHIND") == "2"
+
+
 def test_an_unguarded_script_runs_once_and_in_silence_without_a_home(tmp_path):
     script = tmp_path / "script.py"
     script.write_text(

@@ -75,8 +75,8 @@ def test_solutions_on_springs_follow_within_a_part_in_a_thousand(on, ratios):
     for shared, alone in pairs(on, ratios, cache):
         found, solved = (one.solve(soft, loads, volume=True) for one in (shared, alone))
         for name in ("stress", "displacement"):
-            expected = getattr(solved.response, name)
-            assert np.abs(getattr(found.response, name) - expected).max() < 1e-3 * np.abs(expected).max()
+            expected = getattr(solved.response, name)[:]
+            assert np.abs(getattr(found.response, name)[:] - expected).max() < 1e-3 * np.abs(expected).max()
         assert found.strain_energy == pytest.approx(solved.strain_energy, rel=2e-3)
         assert found.volume_stress == pytest.approx(solved.volume_stress, abs=1e-3 * solved.volume_stress.max())
     assert len(cache.kept) == len(cache.solved_ratios)

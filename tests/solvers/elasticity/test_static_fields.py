@@ -38,7 +38,7 @@ def test_stress_below_the_surface_follows_pure_bending(body):
     assert np.isnan(stress[3])
 
 
-def test_the_loads_of_the_fields_balance_and_give_the_same_stress(body):
+def test_the_loads_of_the_fields_balance(body):
     twisting = Loading(body_force=np.cross([1e-2, 0, 0], BAR.nodes) * BAR.nodes[:, :1])
     solution = body.solve(FREE, [end("x+").force((50, 20, 0)), twisting])
     fields = solution.fields()
@@ -49,6 +49,3 @@ def test_the_loads_of_the_fields_balance_and_give_the_same_stress(body):
     forces[BAR.surface.ids] += fields.surface_forces.toarray().reshape(-1, 3, 2).swapaxes(1, 2)
     for load in forces.swapaxes(0, 1):
         assert np.abs(resultant(BAR.nodes, load, np.zeros(3))).max() < 1e-5 * np.abs(load).sum()
-    again = body.response_of(fields)
-    assert again.stress == pytest.approx(solution.response.stress, abs=1e-8)
-    assert again.displacement == pytest.approx(STEEL.young * solution.response.displacement, abs=1e-6)

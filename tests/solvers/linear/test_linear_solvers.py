@@ -2,6 +2,7 @@ import ctypes
 
 import numpy as np
 import pytest
+from scipy.linalg import solve_triangular
 from shapes import STEEL, body, patch, restraint
 
 from crankx.model.errors import AnalysisError, InputError
@@ -78,3 +79,18 @@ def test_the_triangle_of_a_product_equals_numpy_s(flags, beta):
     arrays = [*numbers[:2], np.array(-2.0), a, numbers[2], b, numbers[2], np.array(beta), c, numbers[2]]
     ctypes.CDLL(str(blas.library())).dgemmt_(*map(str.encode, flags), *(ctypes.c_void_p(x.ctypes.data) for x in arrays))
     assert c == pytest.approx(expected, abs=1e-12)
+
+
+@pytest.mark.parametrize("flags", [f"L{upper}{turned}{unit}" for upper in "UL" for turned in "NT" for unit in "UN"])
+def test_a_triangular_solve_equals_scipy_s(flags):
+    pytest.importorskip("dolfinx_solver")
+    blas.speed_up_mumps()
+    size, columns, rows = 75, 41, 80
+    a, b = (np.asfortranarray(part) for part in np.random.default_rng(0).normal(size=(2, rows, rows)) / 9)
+    a += 2 * np.eye(rows)
+    expected, kind = b.copy(), {"lower": flags[1] == "L", "trans": flags[2], "unit_diagonal": flags[3] == "U"}
+    expected[:size, :columns] = solve_triangular(a[:size, :size], b[:size, :columns], **kind)
+    numbers = [np.array(n, np.int32) for n in (size, columns, rows)]
+    arrays = [*numbers[:2], np.array(1.0), a, numbers[2], b, numbers[2]]
+    ctypes.CDLL(str(blas.library())).dtrsm_(*map(str.encode, flags), *(ctypes.c_void_p(x.ctypes.data) for x in arrays))
+    assert b == pytest.approx(expected, abs=1e-12)

@@ -61,12 +61,12 @@ def test_pure_bending_is_exact_in_stress_and_displacement(placement):
     result, solution = locally([side("x+").moment(moment) + side("x-").moment(-moment)], placement)
     surface = result.model.core.surface
     _, y, z = surface.points.T
-    assert result.stress()[:, 0, 0] == pytest.approx((moment[1] * z - moment[2] * y) / INERTIA, abs=2e-3)
-    assert np.abs(result.stress()[:, 0, 1:]).max() < 2e-3
+    assert result.surface.stress[:, 0, 0] == pytest.approx((moment[1] * z - moment[2] * y) / INERTIA, abs=2e-3)
+    assert np.abs(result.surface.stress[:, 0, 1:]).max() < 2e-3
     # The displacement is quadratic, so the coarse model has it exactly.
     locator = Locator(BAR.surface.points, BAR.surface.triangles)
     exact = locator.interpolation(locator.locate(surface.points)) @ solution.response.displacement[:, 0]
-    assert result.displacement(surface.ids)[:, 0] == pytest.approx(exact, abs=1e-6)
+    assert result.surface.displacement[:, 0] == pytest.approx(exact, abs=1e-6)
 
 
 @pytest.mark.parametrize("placement", PLACEMENTS.values(), ids=PLACEMENTS)
@@ -83,7 +83,7 @@ def test_pressure_weight_and_a_body_force_reach_the_local_model(placement):
     x, y, _ = result.model.core.surface.points.T
     bottom = y == -5
     expected = line_load * x[bottom] * (LENGTH - x[bottom]) / 2 * 5 / INERTIA
-    for stress in result.stress()[bottom, :, 0].T:
+    for stress in result.surface.stress[bottom, :, 0].T:
         assert stress == pytest.approx(expected, rel=0.01)
 
 

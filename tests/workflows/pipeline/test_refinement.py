@@ -1,6 +1,5 @@
 """Refinement of the reference throw, whose peaks NGSolve gives with cubic elements and 856,000 unknowns."""
 
-import numpy as np
 import pytest
 from command import DATA, crankx, summary
 
@@ -12,7 +11,6 @@ from crankx.postprocess.stress.governing_peaks import governing_peaks
 from crankx.postprocess.stress.measures import von_mises
 from crankx.workflows import run
 from crankx.workflows.pipeline import local_refinement
-from crankx.workflows.pipeline.local_models import shared_out
 
 PEAKS = {"torsion": {"pin": 49.6, "journal": 38.9}, "bending": {"pin": 193.3, "journal": 185.6}}
 REFERENCE_ERROR = 1.5
@@ -112,9 +110,9 @@ def test_a_peak_is_passed_over_only_if_its_error_cannot_bring_it_to_nine_tenths_
     assert [each.spot for each in governing_peaks(peaks)] == ["worst", "hole", "alone"]
 
 
-@pytest.mark.parametrize("ranks", [1, 2, 3, 8])
-def test_every_rank_gets_work_and_the_costliest_is_spread_widest(ranks):
-    teams = shared_out({0: 1.0, 1: 5.0, 2: 2.0}, ranks)
-    assert set(np.concatenate(list(teams.values()))) == set(range(ranks))
-    assert len(teams[1]) == max(map(len, teams.values()))
-    assert ranks == 1 or not set(teams[1]) & set(teams[2])
+def test_a_sweep_keeps_the_maps_on_the_surface_of_the_local_models(solved, tmp_path):
+    done = crankx("sweep", DATA / "throw.toml", "--material", "EN24", "--set", 'analyses=["static"]', "-o", tmp_path)
+    assert done.returncode == 0, done.stderr
+    (kept,), alone = map(read_grid, tmp_path.rglob("*.vtu")), read_grid(solved[1] / "fields/crankshaft-surface.vtu")
+    assert kept.points == pytest.approx(alone.points)
+    assert len(kept.point_data["bending/von_mises_mpa"]) == len(alone.points)

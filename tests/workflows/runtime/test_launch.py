@@ -70,7 +70,7 @@ def test_a_complex_petsc_is_refused_without_a_traceback(tmp_path):
 def test_a_script_keeps_dolfinxs_numba_helpers_and_can_turn_the_blas_patch_off():
     code = (
         "import crankx.solvers.fenics.startup, dolfinx.fem.petsc as petsc\n"
-        "print(hasattr(petsc.numba_utils, 'MatSetValuesLocal'), 'dgemmt-' in open('/proc/self/maps').read())"
+        "print(hasattr(petsc.numba_utils, 'MatSetValuesLocal'), '/blas-' in open('/proc/self/maps').read())"
     )
     assert python(code, CRANKX_BLAS_PATCH="0").stdout == "True False\n"
 

@@ -236,7 +236,7 @@ def big_end_orbits(job: Job, points: Sequence[OperatingPoint]) -> dict[Operating
     if not bearings:
         return dict.fromkeys(points, ())
     distinct = list(dict.fromkeys(task for each in tasks.values() for task in each))
-    with job.session.stage("Running the big ends"):
+    with job.session.stage("Running the big ends", brief=True):
         orbits = _shared(job, lambda task: big_end_orbit(job, *task), distinct)
     return {point: tuple(orbits[task] for task in each) for point, each in tasks.items()}
 

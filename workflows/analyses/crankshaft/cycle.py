@@ -32,6 +32,7 @@ from crankx.solvers.dynamics.basis import UNIT_SPEED
 from crankx.solvers.elasticity.solution import Solution
 from crankx.workflows.analyses.operating_points import listed_points, load_cycles, points_at_peaks
 from crankx.workflows.analyses.vibration.critical_speeds import speed_search
+from crankx.workflows.analyses.vibration.detuning import with_detuning
 from crankx.workflows.analyses.vibration.dynamic_shaft import DynamicShaft
 from crankx.workflows.analyses.vibration.dynamics import AssessedCycles, dynamics_findings
 from crankx.workflows.analyses.vibration.torsion import Vibration, vibration
@@ -203,7 +204,7 @@ def analyse(job: Job) -> Findings:
     if engine is None or not job.case.wants("cycle"):
         return Findings()
     running = job.once(engine_cycles)
-    shaft, cycles = running.shaft, running.cycles
+    shaft, cycles = running.shaft, with_detuning(job, running.shaft, running.cycles)
     response = shaft.response(job)
     size = f"{counted(len(cycles), 'speed')}, {len(cycles[0].factors)} crank angles"
     with job.session.stage("Assessing fatigue", size):

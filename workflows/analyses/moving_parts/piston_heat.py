@@ -33,7 +33,7 @@ def temperatures(job: Job) -> Temperatures:
 
         return conduct(job.body.discretisation.domain, conductivity, films)
 
-    with job.session.stage("Solving for heat"):
+    with job.session.stage("Solving for heat", brief=True):
         return job.session.remember(("heat", job.mesh.digest, conductivity, films), compute)
 
 

@@ -5,10 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from crankx.meshes.mesher.size_field import bulk_size
 from crankx.model.arrays import Floats, Mask
 from crankx.model.fe.mesh import Mesh
 from crankx.model.fe.response import Response
-from crankx.model.geometry.solid import Feature
+from crankx.model.geometry.solid import Feature, Sizing
 from crankx.model.moving_parts.fit import required_of
 from crankx.model.results.findings import Findings
 from crankx.postprocess.fatigue import assess_cycles
@@ -30,6 +31,12 @@ def with_corner(mesh: Mesh, name: str, needs_fillet: Callable[[Floats], Mask]) -
     return replace(mesh, hot_spots={**mesh.hot_spots, name: corner})
 
 
+def _wall_size(job: Job) -> float:
+    """The size of the elements away from the notches, over the default."""
+    area = float(job.mesh.surface.nodal_areas.sum())
+    return bulk_size(job.solid, job.sizing, area) / bulk_size(job.solid, Sizing(), area)
+
+
 def assess_running(
     job: Job,
     mesh: Mesh,
@@ -43,9 +50,8 @@ def assess_running(
     `response` over one cycle, and `temperature` is in degC at the surface nodes.
     """
     with job.session.stage("Assessing fatigue", job.part):
-        assessed = replace(
-            job.assessed_part(temperature=temperature), mesh=mesh, required=required_of(job.case, job.part)
-        )
+        assessed = job.assessed_part(temperature=temperature)
+        assessed = replace(assessed, mesh=mesh, required=required_of(job.case, job.part), wall_size=_wall_size(job))
         case = job.case.model_copy(update={"fatigue": job.fatigue})
         cycles = load_cycles(case, lambda point: factors(point.rpm, point.load))
         fatigue, findings = assess_cycles(assessed, response, cycles, "cycle", "engine cycle")

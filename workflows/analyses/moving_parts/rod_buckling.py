@@ -112,7 +112,7 @@ def analyse(rod: RunningRod, job: Job) -> Findings:
     points = [*((rpm, 1.0) for rpm in speeds), *((point.rpm, point.load) for point in job.fatigue.duty)]
     compression, rpm = max((float(rod.loads(job, *point).compression.max()), point[0]) for point in points)
     (big, small), arc, material = job.once(eyes), job.case.rod.contact_arc, job.material
-    with job.session.stage("Solving for buckling"):
+    with job.session.stage("Solving for buckling", brief=True):
         key = "buckling", job.mesh.digest, big.patch.faces, small.patch.faces, arc, material.poisson, job.case.solver
         buckles = job.session.remember(key, lambda: lowest_buckling_shapes(job.body, big, small, arc))
     section = least_section(job.mesh.surface, *shank_span(job))

@@ -117,7 +117,7 @@ def _solve(job: Job) -> tuple[Solution, dict[int, int]]:
         if notch.kind == "journal fillet" and notch.pin_number not in numbers:
             numbers[notch.pin_number] = len(loadings)
             loadings.append(_three_point(job, notch))
-    with job.session.stage("Solving M53 load cases"):
+    with job.session.stage("Solving M53 load cases", brief=True):
         return job.body.solve(Restraint(inertia_relief=True), loadings), numbers
 
 

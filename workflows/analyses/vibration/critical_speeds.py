@@ -125,7 +125,8 @@ def _fast_factors(
 def _watched(job: Job, shaft: DynamicShaft, fast: FastRotor, samples: Sequence[Floats]) -> _Watched:
     """Choose the nodes that govern under any of the `samples`, which are the factors of some cycles."""
     part, response = job.assessed_part(), shaft.response(job)
-    nodes = most_stressed_nodes(response.stress, [s.nodes for s in part.places.spots if not s.singular], samples)
+    spots = [spot.nodes for spot in part.places.spots if not spot.singular]
+    nodes = np.unique(most_stressed_nodes(response.stress, spots, samples))
     candidates = PointFatigue(part, response, nodes, samples[0])
     safety = np.array(on_all_ranks(job.session.comm, candidates.safety_factors, samples))
     nodes = nodes[np.unique(np.argsort(safety, axis=1, kind="stable")[:, :_NODES_A_SAMPLE])]

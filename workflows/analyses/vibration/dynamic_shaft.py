@@ -102,7 +102,7 @@ def shaft_model(job: Job) -> ShaftModel:
         "Solving the engine's unit loads", f"{len(loads.loadings)} on {job.mesh.unknowns:,} unknowns"
     ):
         solution = job.body.solve(Restraint(inertia_relief=True, loads_cancel=True), loads.loadings)
-    with job.session.stage("Reducing the shaft"):
+    with job.session.stage("Reducing the shaft", brief=True):
         reduced = reduce_shaft(job.body, loads, solution, pin_axes)
     return ShaftModel(
         reduced=reduced,

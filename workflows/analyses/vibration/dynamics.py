@@ -233,7 +233,7 @@ def dynamics_findings(job: Job, assessed: AssessedCycles) -> Findings:
     if job.screening:
         return Findings()
     position = fatigue.hot_spots[fatigue.hot_spot].position_mm
-    stress = assessed.response.stress[np.linalg.norm(job.surface_mesh.surface.points - position, axis=1).argmin()]
+    stress = assessed.response.stress[job.surface_mesh.surface.nearest_node(position)]
     governing = max(
         (cycle for cycle in assessed.cycles if cycle.rpm == fatigue.rpm),
         key=lambda cycle: von_mises((cycle.factors - cycle.factors.mean(axis=0)) @ stress).max(),

@@ -221,5 +221,5 @@ def stations(job: Job) -> Stations:
 def station_solution(job: Job) -> Solution:
     """Solve the shaft on its bearings under each unit load of the stations. The flywheel reacts the torque."""
     loads = job.once(stations).loads
-    with job.session.stage("Solving the crank train's unit torques"):
+    with job.session.stage("Solving the crank train's unit torques", brief=True):
         return job.body.solve(job.once(engine_restraint), loads)

@@ -121,7 +121,7 @@ def analyse(job: Job) -> Findings:
     if not job.case.wants("torsion"):
         lacks_it = job.case.wants("cycle") and not job.case.wants("dynamics")
         return Findings(warnings=(_LEFT_OUT,) if lacks_it or job.case.wants("m53") else ())
-    with job.session.stage("Torsional vibration"):
+    with job.session.stage("Torsional vibration", brief=True):
         findings = _findings(job.case, job.once(torsion_study))
     springs = () if job.case.crank_train.stations else bearing_assumptions(job, main_bearings(job))
     return findings + Findings(assumptions=springs)

@@ -28,8 +28,8 @@ CRANK = PartFaces(
 def falling(peak, length):
     """A stress that falls as exp(-depth / length), which the finite elements know and the surface gradient does not."""
     response = pulled(peak)
-    return replace(
-        response, below=lambda nodes, depths: response.stress[nodes, None] * np.exp(-depths / length)[..., None, None]
+    return response.with_interior(
+        lambda nodes, depths: response.stress[nodes, None] * np.exp(-depths / length)[..., None, None]
     )
 
 
