@@ -3,7 +3,7 @@
 Usage: python benchmarks/accuracy.py [--accuracy draft|normal|fine] [PART ...]
 
 A part is `throw:SEED`, `shaft:SEED` (two or three throws), `engine:SEED` (such a shaft over its cycle), `rod:SEED`,
-`piston:SEED`, or a CAD file of a crankshaft. The fine solutions take one to seven minutes each, and are kept in
+`piston:SEED`, or a CAD file of a crankshaft. The fine solutions take one to three minutes each, and are kept in
 .bench/accuracy; delete them there after a change to the solver.
 """
 
@@ -25,11 +25,11 @@ from crankx.workflows.runtime.session import Session
 ROOT = Path(__file__).parents[1]
 KEPT = ROOT / ".bench" / "accuracy"
 PARTS = (
-    *(f"throw:{seed}" for seed in (21, 22, 25, 28)), *(f"shaft:{seed}" for seed in (31, 32, 34, 36)), "engine:34",
-    str(ROOT / "tests" / "data" / "throw.step"), *(f"rod:{seed}" for seed in range(1, 7)),
+    *(f"throw:{seed}" for seed in (21, 22, 25, 28)), *(f"shaft:{seed}" for seed in (37, 38, 40, 44)), "engine:38",
+    str(ROOT / "tests" / "data" / "throw.step"), *(f"rod:{seed}" for seed in range(21, 27)),
     *(f"piston:{seed}" for seed in range(1, 5)),
 )  # fmt: skip
-"""None of these was used to choose a constant of the estimate. The rods and pistons 11 to 15 were."""
+"""None of these was used to choose a constant. Shafts 31 to 36, rods 1 to 15 and pistons 11 to 14 were."""
 BASE = {"format": 1, "material": "42CrMo4"}
 CYCLE = "engine cycle"
 LEAST_SHARE = 0.1
@@ -162,6 +162,8 @@ def reference(name, case, section, session):
     if not (path := KEPT / f"{Path(name).name.replace(':', '-')}.json").exists():
         sizes = {"mesh.notch_size": 0.125, "mesh.size": 0.14 * section} if section else {"mesh.notch_size": 0.13}
         fine = {"mesh.accuracy": "fine", "mesh.local_models": False, "mesh.max_refinements": 0}
+        if case.crankshaft and case.crankshaft.oil_hole:
+            fine["solver.method"] = "direct"  # multigrid is slow on the slender elements of a hole
         found, part = peaks_of(changed(case, fine | sizes | ({"mesh.accuracy": "draft"} if section else {})), session)
         KEPT.mkdir(parents=True, exist_ok=True)
         path.write_text(json.dumps([found, part.mesh.unknowns]))

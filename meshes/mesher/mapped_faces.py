@@ -21,6 +21,7 @@ _CLEARANCE = 0.45  # cells between a grid point and the outline
 _SHEAR = np.array([[1.0, 0.0], [0.01, 1.0]])  # gives every cell the same diagonal
 _STEEP = 3.0
 """A grid is stretched above this ratio of its sizes. A curve runs across it above this ratio of the cells crossed."""
+_THINNEST_ROW = 0.9  # cells between the lines through two corners
 _SHARPEST_TURN = 1.7
 """The most radians that one element may turn through; chosen just above a right angle."""
 
@@ -64,7 +65,7 @@ def map_face(
     if not traces:
         raise MappedMeshError
     axes = _axes(face, np.vstack([trace for _, trace in traces]), sizes, wanted)
-    lines = [_lines(axis, way, traces, placed) for way, axis in enumerate(axes)]
+    lines = [_lines(axis, way, traces, placed, _is_stretched(sizes)) for way, axis in enumerate(axes)]
 
     def cells(parameters: Floats) -> Floats:
         return np.column_stack(
@@ -125,9 +126,17 @@ def _axes(face: int, outline: Floats, sizes: tuple[float, float], wanted: Wanted
     return axes
 
 
-def _lines(axis: _Axis, way: int, traces: list[tuple[Curve, Floats]], placed: Mapping[int, Floats]) -> Floats:
+def _is_stretched(sizes: tuple[float, float]) -> bool:
+    return max(sizes) > _STEEP * min(sizes)
+
+
+def _lines(
+    axis: _Axis, way: int, traces: list[tuple[Curve, Floats]], placed: Mapping[int, Floats], is_stretched: bool
+) -> Floats:
     """Grid lines pass through the face's corners and the nodes that its neighbours have placed."""
     corners = [value for _, trace in traces for value in trace[[0, -1], way]]
+    if not is_stretched:  # a line that an edge leaves at a tangent would make a cusp of the thin row between them
+        corners = thinned(axis.values, axis.counts, corners, _THINNEST_ROW)
     given = [curve.at(placed[curve.number], trace)[:, way] for curve, trace in traces if curve.number in placed]
     given.sort(key=lambda values: -np.ptp(values))
     candidates = np.concatenate([*given, corners])
@@ -147,7 +156,7 @@ def _crossings(curve: Curve, cells: Floats, sizes: tuple[float, float]) -> Float
     breaks = thinned(rows, running_total(travel.max(axis=1)), places, gap=0.25)
     # In a stretched grid, a node between the lines would lie off their chords. In any other, one element that skipped
     # several cells would leave slivers beside it.
-    steep = travel[:, 1 - along] > (_STEEP if max(sizes) > _STEEP * min(sizes) else 0) * travel[:, along]
+    steep = travel[:, 1 - along] > (_STEEP if _is_stretched(sizes) else 0) * travel[:, along]
     return with_bends(curve, divide(rows, running_total(travel[:, 1 - along] * steep), breaks), _SHARPEST_TURN)
 
 

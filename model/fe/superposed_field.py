@@ -135,20 +135,33 @@ class SuperposedField:
             for first in range(0, len(places), size):
                 yield index, places[first : first + size]
 
+    def mixing(self, index: int) -> Floats:
+        """Return the factors (load, vector) that give the loads from what `solved_at` returns for a range."""
+        factors = self.ranges[index].factors
+        return factors if factors.shape[1] <= len(factors) else np.eye(len(factors))
+
     def solved_at(self, index: int, nodes: Ints, dtype: DTypeLike = np.float32) -> Floats:
-        """Return the solved vectors (node, component, vector) at some `nodes`, which all lie in the range `index`."""
+        """Return the solved vectors (node, component, vector) at some `nodes`, which all lie in the range `index`.
+
+        Where the loads are fewer than the vectors, it returns those instead.
+        """
+        loads, vectors = self.ranges[index].factors.shape
+        if vectors > loads:
+            return self._loads_at(index, nodes).astype(dtype, copy=False)
         return self.ranges[index].at(nodes - self.starts[index], dtype)
 
     @cached_property
     def _weights(self) -> list[Floats]:
         return [each.factors.T.astype(self.dtype) for each in self.ranges]
 
+    def _loads_at(self, index: int, nodes: Ints) -> Floats:
+        solved, weights = self.ranges[index].at(nodes - self.starts[index], self.dtype), self._weights[index]
+        return (solved.reshape(-1, len(weights)) @ weights).reshape(len(nodes), self.components, -1)
+
     def _at(self, nodes: Ints) -> Floats:
         found = np.empty((len(nodes), *self.shape[1:]), self.dtype)
         for index, places in self.by_range(nodes):
-            solved, weights = self.solved_at(index, nodes[places], self.dtype), self._weights[index]
-            sums = solved.reshape(-1, len(weights)) @ weights
-            found[places] = sums.reshape(len(places), self.components, -1).swapaxes(1, 2)
+            found[places] = self._loads_at(index, nodes[places]).swapaxes(1, 2)
         return found
 
     def __getitem__(self, key: Any) -> Floats:

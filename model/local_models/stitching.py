@@ -18,6 +18,8 @@ from crankx.model.fe.location import Locator, interpolated
 from crankx.model.fe.mesh import Mesh
 from crankx.model.fe.surface import Surface
 
+from .coarse_error import CoarseError
+
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
@@ -118,8 +120,7 @@ class StitchedMesh(Mesh):
     """The nodes of `surface` that the nodes of each piece became."""
     heights: Floats
     """The height of the element under each triangle, in the mesh that the triangle comes from."""
-    coarse_error: float
-    """The error in percent that the coarse model and the cut faces add to any peak."""
+    coarse_error: CoarseError
 
     @cached_property
     def element_heights(self) -> Floats:
@@ -157,7 +158,7 @@ def _gaps(cores: Sequence[Stretch]) -> list[Stretch]:
     return [(start, end) for start, end in zip(bounds[::2], bounds[1::2], strict=True) if start + 1e-6 < end]
 
 
-def stitched(coarse: Mesh, local: Sequence[tuple[Mesh, Stretch]], coarse_error: float) -> StitchedMesh:
+def stitched(coarse: Mesh, local: Sequence[tuple[Mesh, Stretch]], coarse_error: CoarseError) -> StitchedMesh:
     """Join the surfaces of local meshes, each within its core, with the rest of the coarse surface."""
     meshes = [coarse, *(mesh for mesh, _ in local)]
     stretches = [_gaps([core for _, core in local]), *([core] for _, core in local)]

@@ -68,7 +68,7 @@ def _block_terms(field: SuperposedField, covariance: Floats, nodes: Ints) -> tup
     if others:
         stress, mixing = field[nodes].swapaxes(1, 2).astype(float), np.eye(len(covariance))
     else:
-        stress, mixing = field.solved_at(index, nodes, float), field.ranges[index].factors
+        stress, mixing = field.solved_at(index, nodes, float), field.mixing(index)
     own = mixing.T @ covariance @ mixing
     sizes = np.sqrt(np.where(np.diag(own) > 0, np.diag(own), 1))  # they differ by many decades, which would cost digits
     shapes, weights = _leading_terms(stress.reshape(-1, len(sizes)) * sizes, own / np.outer(sizes, sizes))

@@ -100,7 +100,7 @@ def _stitched_error(mesh: StitchedMesh, response: Response, factors: Floats, nod
         faces = set(surface.faces[surface.triangles_at([node])].tolist())
         kinds = [spot.kind for spot in mesh.hot_spots.values() if spot.radius and faces.intersection(spot.faces)]
         error = max([error, *(_LEAST_COARSE_ERROR[kind] for kind in kinds)])
-    return float(np.hypot(error, mesh.coarse_error))
+    return float(np.hypot(error, mesh.coarse_error.of_own))
 
 
 def peak_error(mesh: Mesh, response: Response, factors: Floats, node: int) -> float:
@@ -111,6 +111,18 @@ def peak_error(mesh: Mesh, response: Response, factors: Floats, node: int) -> fl
     if isinstance(mesh, StitchedMesh):
         return min(_stitched_error(mesh, response, factors, node), MOST_PERCENT)
     return min(_element_error(mesh, _round_about(mesh.surface, node), response, factors, node), MOST_PERCENT)
+
+
+def load_sharing_error(mesh: Mesh, utilisation: float, worst: float) -> float:
+    """Return the error in percent of a peak that is lower than the `worst`, from how the bearings share the load.
+
+    A low peak is often the small difference of large loads. What the worst peak itself gets is in `peak_error`.
+    """
+    if not isinstance(mesh, StitchedMesh):
+        return 0.0
+    return mesh.coarse_error.of_worst * float(
+        np.sqrt(max((worst / max(utilisation, 1e-3 * worst, 1e-100)) ** 2 - 1, 0))
+    )
 
 
 def thin_wall_error(error: float, wall_size: float | None) -> float:

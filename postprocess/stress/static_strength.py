@@ -1,5 +1,7 @@
 """Static strength under one load: maps, peaks by hot spot, and the safety factor."""
 
+import math
+
 import numpy as np
 
 from crankx.model.arrays import Floats
@@ -12,7 +14,7 @@ from crankx.model.results.verdict import Check
 from . import measures
 from .assessed_part import AssessedPart
 from .assessed_stress import AssessedStress
-from .error_estimate import peak_error, support_rim_error
+from .error_estimate import MOST_PERCENT, load_sharing_error, peak_error, support_rim_error
 from .hot_spots import Spot
 
 _MAPS: dict[str, tuple[str, str, Scale]] = {
@@ -81,10 +83,12 @@ def _maps(part: AssessedPart, fields: dict[str, Floats], name: str) -> tuple[Map
 
 
 def _hot_spot(part: AssessedPart, response: Response, fields: dict[str, Floats], spot: Spot, node: int) -> HotSpot:
-    error = None
+    error, safety = None, fields["safety_factor"]
     if not spot.singular:
         rim = support_rim_error(part.places, response, np.ones(1), spot, node)
-        error = max(peak_error(part.mesh, response, np.ones(1), node), rim)
+        lowest = float(safety[~part.places.singular].min(initial=np.inf))
+        sharing = load_sharing_error(part.mesh, 1 / safety[node], 1 / lowest)
+        error = min(math.hypot(peak_error(part.mesh, response, np.ones(1), node), rim, sharing), MOST_PERCENT)
     return HotSpot(
         von_mises_mpa=float(fields["von_mises_mpa"][spot.nodes].max()),
         max_principal_mpa=float(fields["max_principal_mpa"][spot.nodes].max()),

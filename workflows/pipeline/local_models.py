@@ -11,6 +11,7 @@ from crankx.meshes.geometry.kernel_process import stop_idle
 from crankx.model.fe.mesh import Mesh
 from crankx.model.fe.static_fields import StaticFields, Superposition
 from crankx.model.geometry.solid import Sizing, Solid
+from crankx.model.local_models.coarse_error import CoarseError
 from crankx.model.local_models.congruence import Placement
 from crankx.model.local_models.placed import LocalModel
 from crankx.model.local_models.stitching import StitchedMesh, stitched
@@ -47,8 +48,7 @@ class LocalModels:
     sizings: Mapping[int, Sizing]
     """The element sizes for each shape of slab, by the index of its first slab."""
     time_limit: float
-    coarse_error: float
-    """The percentage that the coarse model and the cut faces add to the error of a peak."""
+    coarse_error: CoarseError
     chosen: frozenset[int] = frozenset()
     rivals: frozenset[int] = frozenset()
     """The slabs that other engine data may well call for."""

@@ -10,6 +10,7 @@ from crankx.model.arrays import Floats, as_vector
 from crankx.model.case.schema.case import Case
 from crankx.model.fe.mesh import Mesh
 from crankx.model.geometry.solid import Sizing
+from crankx.model.local_models.coarse_error import CoarseError
 from crankx.model.local_models.congruence import Placement, placements_of
 from crankx.model.local_models.slabs import slabs_of
 from crankx.model.results.findings import Findings, Peak
@@ -22,8 +23,9 @@ from .local_models import LocalModels
 
 LEAST_TOLERANCE = 1.0
 """Percent. Below it the coarse model's share of the error is too large, so the whole shaft is refined instead."""
-_COARSE_ERROR = 0.8
-"""Percent: what a coarse model of the usual size and the cut faces add to a peak's error; see docs/accuracy.md."""
+_ON_TWO_BEARINGS, _ON_MORE_BEARINGS = CoarseError(of_own=0.8), CoarseError(of_own=1.2, of_worst=0.5)
+"""What a coarse model of the usual size and the cut faces add to a peak's error. On more than two bearings its excess
+stiffness also changes how they share the load. See docs/accuracy.md."""
 _ELSEWHERE_FROM = 0.68
 """Away from its peak, a hot spot that matters is refined wherever the coarse model shows this share of the worst
 utilisation: nine tenths, less the error of a coarse hole and that of a map in the first pass."""
@@ -54,6 +56,7 @@ def no_local_models_yet(case: Case, part: Part, coarse: Mesh, session: Session, 
     with session.stage("Dividing the shaft into slabs", brief=True):
         placements = session.cached(placements_of, coarse, shaft, slabs_of(coarse, shaft))
     shapes = {each.original for each in placements}
+    usual = _ON_MORE_BEARINGS if len(shaft.journals) > 2 else _ON_TWO_BEARINGS
     return LocalModels(
         session=session,
         solid=part.solid,
@@ -61,7 +64,7 @@ def no_local_models_yet(case: Case, part: Part, coarse: Mesh, session: Session, 
         placements=placements,
         sizings={shape: local_sizing(case.mesh, part.solid, placements[shape].slab, tolerance) for shape in shapes},
         time_limit=case.mesh.time_limit,
-        coarse_error=_COARSE_ERROR * (coarse_scale(tolerance) / coarse_scale(math.inf)) ** 2,
+        coarse_error=usual.times((coarse_scale(tolerance) / coarse_scale(math.inf)) ** 2),
     )
 
 

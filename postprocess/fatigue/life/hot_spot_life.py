@@ -14,7 +14,13 @@ from crankx.postprocess.fatigue.scan.subsurface import stress_below
 from crankx.postprocess.fatigue.scan.surface_scan import SpotCycle, SurfaceScan
 from crankx.postprocess.sharing import shared
 from crankx.postprocess.stress import measures
-from crankx.postprocess.stress.error_estimate import MOST_PERCENT, peak_error, support_rim_error, thin_wall_error
+from crankx.postprocess.stress.error_estimate import (
+    MOST_PERCENT,
+    load_sharing_error,
+    peak_error,
+    support_rim_error,
+    thin_wall_error,
+)
 from crankx.postprocess.stress.hot_spots import Spot
 
 from .flaws import largest_harmless_defect
@@ -25,6 +31,8 @@ _SECTION_DEPTH, _NOTCH_DEPTH = 0.1, 0.5
 """A section counts as yielded if the elastic stress exceeds the yield strength at this fraction of the ruling section
 below the peak, or at this fraction of a notch's radius if less. Chosen: for a round bar it is exact in tension, and on
 the safe side of the plastic limit load in bending and torsion."""
+_SUPPORT_WEIGHT = 1.5
+"""The error of the notch support over its scatter round the peak; calibrated by benchmarks/accuracy.py."""
 _COSTLY = ("result", "damages", "fatigue_error", "static_error")
 """The cached properties of a hot spot that one rank computes for all."""
 
@@ -36,7 +44,7 @@ class PeakError:
     elements: float
     """What finer elements at the hot spot would remove."""
     rest: float
-    """What they would not: that of natural frequencies, notch support, thin walls, or a rigid support close by."""
+    """What they would not: that of frequencies, load sharing, notch support, thin walls or a rigid support."""
 
     @property
     def total(self) -> float:
@@ -99,7 +107,9 @@ class HotSpotLife:
         factors, signal = self.worst.history.factors, self.worst.signal
         change = factors[signal.argmax()] - factors[signal.argmin()]
         error = self._error(self.worst, change if change.any() else factors[0], self.worst.fatigue.node, _stress_range)
-        return replace(error, rest=math.hypot(error.rest, self.scan.support_scatter(self.worst)))
+        sharing = load_sharing_error(self.scan.part.mesh, self.worst.fatigue.value, self.scan.highest_utilisation)
+        support = _SUPPORT_WEIGHT * self.scan.support_scatter(self.worst)
+        return replace(error, rest=math.hypot(error.rest, support, sharing))
 
     @cached_property
     def _peak_factors(self) -> Floats:

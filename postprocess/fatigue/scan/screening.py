@@ -97,7 +97,7 @@ def amplitude_field(
         surveyed = distinct(np.concatenate([nodes, *(spot.nodes for spot in spots)]))
     patterns = [_patterns(factors, weights) for factors in cycles]
     stacked = np.vstack(patterns)
-    mixed = cache(lambda index: (stacked @ response.stress.ranges[index].factors).astype(np.float32))
+    mixed = cache(lambda index: (stacked @ response.stress.mixing(index)).astype(np.float32))
     cycle_of = np.repeat(np.eye(len(cycles), dtype=np.float32), [len(each) for each in patterns], axis=0)
 
     def work(task: tuple[int, Ints]) -> Floats:

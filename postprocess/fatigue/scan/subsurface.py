@@ -46,7 +46,7 @@ class PointStresses:
     def mixings(self) -> list[Floats]:
         """The factors (load, vector) that give the unit loads from each set of solved vectors."""
         stress = self._response.stress
-        return [*(each.factors for each in stress.ranges), np.eye(stress.shape[1])]
+        return [*map(stress.mixing, range(len(stress.ranges))), np.eye(stress.shape[1])]
 
     def solved(self, index: int, points: Ints) -> Floats:
         """Return the stress (point, 6, vector) of one of the `blocks` under its solved vectors, in single precision."""

@@ -7,7 +7,7 @@ other cycle that could be worse for a point, or could make it the worst of its h
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -213,6 +213,11 @@ class SurfaceScan:
         Away from the worst node of a hot spot, the last two may be those of the key steps alone.
         """
         return self.on_nodes(self._values[:, row].max(axis=0))
+
+    @cached_property
+    def highest_utilisation(self) -> float:
+        """The highest fatigue utilisation outside the singular zones."""
+        return float(self.map_of(FATIGUE)[~self.part.places.singular].max(initial=0.0))
 
     def surface_utilisation(self, cycle: LoadCycle) -> Floats:
         """Return the fatigue utilisation of the surface nodes under one cycle. Away from the peaks it is estimated."""

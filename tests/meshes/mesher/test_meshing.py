@@ -3,6 +3,7 @@ from functools import cache
 
 import numpy as np
 import pytest
+from moving_parts import moving_case
 from shafts import assert_valid, peaks_of, random_shaft, throw
 
 from crankx.meshes.geometry.kernel import KernelTimeout
@@ -12,10 +13,12 @@ from crankx.meshes.mesher.sizing import sizing_for
 from crankx.meshes.mesher.surface_mesh import MeshingError
 from crankx.meshes.mesher.volume_mesh import VolumeMesh, _crossings
 from crankx.meshes.parametric.crankshaft import build_crankshaft
+from crankx.meshes.parametric.rod import build_rod
 from crankx.model.case.schema.meshing import Meshing
 from crankx.model.errors import InputError
 from crankx.model.fe.elements import jacobians, quadrature, reference_nodes
 from crankx.model.geometry.solid import Refinement, Sizing
+from crankx.model.rod.shape import rod_shape
 
 DRAFT = sizing_for(Meshing(accuracy="draft"))
 LIMIT = 600
@@ -48,6 +51,23 @@ def test_any_buildable_shaft_gets_a_valid_mesh_of_its_volume(seed):
 def test_awkward_shapes(changes):
     solid = build_crankshaft(throw(**changes), LIMIT)
     assert_valid(mesh_solid(solid, Sizing(scale=3), LIMIT), solid.volume)
+
+
+def test_an_edge_that_runs_out_at_a_tangent_leaves_no_slivers():
+    """The small end's blend meets its shoulder so. Stress in a sliver there read half as much again."""
+    rod = {
+        "material": "42CrMo4",
+        "big_end": {"bore": 58.03, "wall": 13.3, "blend": 30.17},
+        "small_end": {"wall": 6.53, "blend": 29.81},
+        "shank": {"depth": 32.36, "taper": 0.0824},
+    }
+    case = moving_case({"engine.bore": 92.85, "engine.rod_length": 194.38}, rod=rod)
+    mesh = mesh_solid(build_rod(rod_shape(case, None), LIMIT).solid, sizing_for(Meshing()), LIMIT)
+    faces = [face for name in ("small-end-blend", "small-end-shoulder") for face in mesh.hot_spots[name].faces]
+    triangles = mesh.surface.triangles_on(faces)
+    areas = np.linalg.norm(mesh.surface.area_vectors(reference_nodes(2), triangles), axis=2).min(axis=1)
+    assert (areas / mesh.surface.triangle_sizes[triangles] ** 2).min() > 0.05
+    assert not mesh.warnings
 
 
 def test_the_same_solid_gives_the_same_mesh_within_its_own_number_of_unknowns():

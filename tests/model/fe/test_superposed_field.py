@@ -35,3 +35,11 @@ def test_a_range_is_selected_interpolated_and_moved():
     found = SuperposedField((with_affine_motion(between, matrices, points),), 3, np.dtype(float))
     motion = np.einsum("lij,pj->pli", matrices[..., :3], points) + matrices[..., 3]
     assert found[:] == pytest.approx(np.array([PLAIN[0], 0.25 * PLAIN[4] + 0.75 * PLAIN[2]]) + motion)
+
+
+@pytest.mark.parametrize("loads", [1, 4])
+def test_the_solved_vectors_with_their_mixing_give_the_loads(loads):
+    field, nodes = FIELD.combine(np.eye(4)[:loads]), np.array([7, 900])
+    solved = field.solved_at(1, nodes, float)
+    assert solved.shape[2] == min(loads, 3)
+    assert (solved @ field.mixing(1).T).swapaxes(1, 2) == pytest.approx(PLAIN[nodes, :loads])

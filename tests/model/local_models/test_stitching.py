@@ -7,6 +7,7 @@ from crankx.model.fe.box_mesh import box_mesh
 from crankx.model.fe.location import Locator
 from crankx.model.fe.mass import mass_properties
 from crankx.model.fe.patch import Patch
+from crankx.model.local_models.coarse_error import CoarseError
 from crankx.model.local_models.stitching import stitched
 
 COARSE, FINE = box_mesh((60, 10, 8), (4, 1, 1)), box_mesh((60, 10, 8), (17, 3, 2))
@@ -19,7 +20,7 @@ def quadratic(points):
 
 @pytest.mark.parametrize("cores", [[(13.0, 31.0)], [(-np.inf, 15.0), (15.0, 22.0), (47.1, 48.0)], []])
 def test_the_pieces_cover_the_surface_once_and_carry_coarse_values_exactly(cores):
-    mesh = stitched(COARSE, [(FINE, core) for core in cores], 0.0)
+    mesh = stitched(COARSE, [(FINE, core) for core in cores], CoarseError(of_own=0.0))
     assert Patch(mesh.surface, range(1, 7)).area == pytest.approx(2 * (600 + 480 + 80), rel=1e-5)
     assert mass_properties(mesh, 1000).volume == pytest.approx(4800, rel=1e-5)
     assert mesh.from_coarse(quadratic(COARSE.surface.points)) == pytest.approx(quadratic(mesh.surface.points), abs=1e-5)

@@ -106,6 +106,8 @@ def test_a_built_up_crank_is_checked_for_slip(tmp_path):
     assert fit.max_torque_nm == pytest.approx(max(speed.max_torque_nm, -speed.min_torque_nm) / 2, rel=1e-3)
     assert results.corners["pin-1-fillet-front"].notch_factor == 2.5
     assert (results.verdict.status, results.verdict.governing.kind) == ("fail", "slip")
+    friction = next(each for each in results.verdict.sensitivities if "friction" in each.key)
+    assert friction.low / results.verdict.governing.safety_factor == pytest.approx(friction.value_at_low / 0.15)
 
 
 def test_an_overhung_crank_loads_its_bearings_like_a_lever(tmp_path):

@@ -156,3 +156,31 @@ def test_a_governing_oil_film_has_a_range_too():
     oil = next(each for each in verdict.sensitivities if each.key == "oil.temperature")
     assert (verdict.range.kind, oil.value_at_low) == ("film", pytest.approx(130))
     assert oil.low == pytest.approx(rerun(base, oil.settings_at_low).verdict.governing.safety_factor, rel=0.01)
+
+
+def test_a_governing_main_bearing_has_a_range_too():
+    base = ESTIMATED | {"analyses": ["cycle"], "engine.speeds": [3000], "torsion": {}, "tolerances": {}}
+    base |= {"bearings": {"kind": "oil-film", "clearance": 0.04, "min_film": 30}}
+    verdict = run(FLYWHEEL, settings=base).verdict
+    oil = next(each for each in verdict.sensitivities if each.key == "oil.temperature")
+    assert (verdict.range.kind, verdict.governing.hot_spot.partition("-")[0]) == ("film", "journal")
+    assert oil.low == pytest.approx(rerun(base, oil.settings_at_low).verdict.governing.safety_factor, rel=0.01)
+
+
+def test_a_governing_class_rule_has_a_range_too():
+    base = TORSIONAL | {"analyses": ["torsion", "m53"], "m53": {"in_verdict": True, "factors": "formula"}}
+    verdict = run(FLYWHEEL, settings=base).verdict
+    assert verdict.range.kind == "m53"
+    assert verdict.range.low < verdict.governing.safety_factor < verdict.range.high
+    for each in [each for each in verdict.sensitivities if each.settings_at_low][:3]:
+        assert each.low == pytest.approx(rerun(base, each.settings_at_low).verdict.governing.safety_factor, rel=0.01)
+
+
+def test_an_uprated_engine_is_judged_against_the_proven_one(tmp_path):
+    proven = run(FLYWHEEL, tmp_path / "proven", settings=TORSIONAL, report=False)
+    uprated = TORSIONAL | {"engine.pressure.peak": "120 bar", "baseline.results": str(tmp_path / "proven")}
+    results = run(FLYWHEEL, settings=uprated)
+    found, ratio = results.verdict.baseline, results.fatigue.min_safety_factor / proven.fatigue.min_safety_factor
+    assert (results.verdict.status, found.ratio) == ("fail", pytest.approx(ratio))
+    # The estimates are shared, so the ratio is far surer than the factor itself.
+    assert found.ratio_high / found.ratio_low < (proven.verdict.range.high / proven.verdict.range.low) ** 0.5

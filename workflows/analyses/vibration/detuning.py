@@ -21,10 +21,6 @@ from crankx.workflows.pipeline.job import Job
 from .dynamic_shaft import DynamicShaft
 from .torsion import Vibration, vibration
 
-_FREQUENCY_ERROR = 0.0075
-"""The share by which natural frequencies are high, for each percent that the coarse model adds to a peak's error. That
-makes 0.6 % for the usual coarse model, which is the most that was measured on the reference throw."""
-
 
 def _coupled(shaft: DynamicShaft, point: OperatingPoint, shifted: OperatingPoint) -> tuple[Floats, Floats]:
     """Oil films and rolling bearings are linearised for this."""
@@ -45,7 +41,7 @@ def with_detuning(job: Job, shaft: object, cycles: Sequence[LoadCycle]) -> list[
     case = job.case
     if job.local is None or job.screening or case.engine is None:
         return list(cycles)
-    fixed, shift = {*case.engine.speeds, *load_steps(case)}, _FREQUENCY_ERROR * job.local.coarse_error
+    fixed, shift = {*case.engine.speeds, *load_steps(case)}, job.local.coarse_error.of_frequency / 100
 
     def detuned(cycle: LoadCycle) -> Callable[[], tuple[Floats, Floats]] | None:
         if cycle.rpm is None or not (cycle.rpm in fixed or cycle.share):
