@@ -38,15 +38,38 @@ def _virtual_work(
     return ufl.inner(stress(domain, displacement, poisson), strain) * volume_measure(DEGREE)
 
 
+def _symmetric_matrix(domain: Domain, space: fem.FunctionSpace, form: fem.Form) -> PETSc.Mat:
+    """An empty matrix with room for the form's upper triangle. DOLFINx itself makes room only for whole matrices."""
+    pattern, nodes = fem.create_sparsity_pattern(form), space.dofmap.index_map
+    pattern.finalize()
+    (columns, starts), owned = pattern.graph, nodes.size_local
+    rows, columns = np.repeat(np.arange(owned), np.diff(starts[: owned + 1])), columns[: starts[owned]]
+    own_and_others = (rows <= columns) & (columns < owned), columns >= owned
+    room = [np.bincount(rows[chosen], minlength=owned).astype(PETSc.IntType) for chosen in own_and_others]
+    matrix = PETSc.Mat().createSBAIJ(((3 * owned, None),) * 2, 3, room, comm=domain.comm)
+    numbers = nodes.local_to_global(np.arange(owned + nodes.num_ghosts, dtype=np.int32))
+    numbering = PETSc.LGMap().create(numbers.astype(PETSc.IntType), 3, domain.comm)
+    matrix.setLGMap(numbering, numbering)
+    numbering.destroy()
+    matrix.setOption(PETSc.Mat.Option.IGNORE_LOWER_TRIANGULAR, True)
+    return matrix
+
+
 def stiffness_matrix(domain: Domain, space: fem.FunctionSpace, poisson: float, held: Mask) -> PETSc.Mat:
-    """Assemble K in 3 by 3 blocks, with the identity in the rows and columns that are `held` (owned node, 3)."""
+    """Assemble the upper triangle of K in 3 by 3 blocks.
+
+    The rows and columns that are `held` (owned node, 3) are those of the identity.
+    """
     form = compiled(domain.comm, _virtual_work(domain, space, ufl.TrialFunction(space), poisson))
-    matrix = dolfinx.fem.petsc.assemble_matrix(form, kind="baij")
+    matrix = _symmetric_matrix(domain, space, form)
+    dolfinx.fem.petsc.assemble_matrix(matrix, form)
     matrix.assemble()
-    matrix.setOption(PETSc.Mat.Option.KEEP_NONZERO_PATTERN, True)
-    rows = matrix.getOwnershipRange()[0] + np.flatnonzero(held)
-    matrix.zeroRowsColumns(rows.astype(PETSc.IntType), diag=1.0)
-    matrix.setOption(PETSc.Mat.Option.SYMMETRIC, True)
+    diagonal = matrix.createVecLeft()
+    diagonal.array[:] = ~held.ravel()
+    matrix.diagonalScale(diagonal, diagonal)
+    diagonal.array[:] = held.ravel()
+    matrix.setDiagonal(diagonal, addv=True)
+    diagonal.destroy()
     matrix.setOption(PETSc.Mat.Option.SPD, True)
     return matrix
 

@@ -94,14 +94,6 @@ def cholesky(level: str = "") -> PetscOptions:
     return {level + name: value for name, value in options.items()}
 
 
-def converted(matrix: PETSc.Mat, kind: str) -> PETSc.Mat:
-    """Converts a symmetric positive definite matrix to the PETSc format `kind`, and destroys the original."""
-    other = matrix.convert(kind, PETSc.Mat())
-    matrix.destroy()
-    other.setOption(PETSc.Mat.Option.SPD, True)
-    return other
-
-
 class LinearSolver(ABC):
     """Solves K u = f for a Young's modulus of 1, with the unknowns `held` (owned node, 3) fixed at zero.
 
@@ -173,7 +165,7 @@ class DirectSolver(LinearSolver):
     def __init__(self, domain: Domain, poisson: float, held: Mask, options: str = "") -> None:
         super().__init__(domain, held)
         log.info("direct solver (MUMPS Cholesky): %d unknowns on %d ranks", domain.mesh.unknowns, domain.comm.size)
-        self.matrix = converted(stiffness_matrix(domain, domain.space, poisson, held), "sbaij")
+        self.matrix = stiffness_matrix(domain, domain.space, poisson, held)
         self.solver.setOperators(self.matrix)
         configure(self.solver, cholesky(), options)
         factor = self.solver.getPC()

@@ -19,7 +19,7 @@ from crankx.model.fe.elements import TET_EDGES
 from crankx.solvers.elasticity.equations import stiffness_matrix
 from crankx.solvers.fenics.domain import BASIX_ORDER, Domain
 
-from .direct import LARGEST_RESIDUAL, LinearSolver, PetscOptions, cholesky, configure, converted, mumps_failure
+from .direct import LARGEST_RESIDUAL, LinearSolver, PetscOptions, cholesky, configure, mumps_failure
 
 log = logging.getLogger(__name__)
 
@@ -60,7 +60,7 @@ class MultigridSolver(LinearSolver):
         log.info("iterative solver (CG, p-multigrid): %d unknowns on %d ranks", domain.mesh.unknowns, domain.comm.size)
         self._options, self._rescue, self._smoothers = options, rescue, iter(SMOOTHERS)
         self._rescuer: LinearSolver | None = None
-        self.matrix = converted(stiffness_matrix(domain, domain.space, poisson, held), "sbaij")
+        self.matrix = stiffness_matrix(domain, domain.space, poisson, held)
         linear = fem.functionspace(domain.grid, ("Lagrange", 1, (3,)))
         coarse, bottom = _coarse_level(domain, linear, poisson, held)
         transfer = _interpolation(domain, linear, held)
@@ -141,10 +141,12 @@ def _coarse_level(
     corners = corners[: linear.dofmap.index_map.size_local]
     coarse = stiffness_matrix(domain, linear, poisson, domain.with_ghosts(held.astype(float))[corners] > 0)
     if coarse.getSize()[0] <= LARGEST_COARSE_FACTOR:
-        return converted(coarse, "sbaij"), cholesky("mg_coarse_")
-    coarse = converted(coarse, "aij")
-    _set_rigid_motions(coarse, domain.mesh.nodes[domain.nodes[corners]], domain.mesh.nodes.mean(axis=0))
-    return coarse, {"mg_coarse_ksp_type": "preonly", "mg_coarse_pc_type": "gamg"}
+        return coarse, cholesky("mg_coarse_")
+    whole = coarse.convert("aij", PETSc.Mat())
+    coarse.destroy()
+    whole.setOption(PETSc.Mat.Option.SPD, True)
+    _set_rigid_motions(whole, domain.mesh.nodes[domain.nodes[corners]], domain.mesh.nodes.mean(axis=0))
+    return whole, {"mg_coarse_ksp_type": "preonly", "mg_coarse_pc_type": "gamg"}
 
 
 def _interpolation(domain: Domain, linear: fem.FunctionSpace, held: Mask) -> PETSc.Mat:

@@ -198,3 +198,19 @@ def test_misplaced_masses_are_refused():
         bar_modes(in_engine=True)
     with pytest.raises(InputError, match=r"torsion.pulley_on: rear-end carries the flywheel"):
         results(SINGLE | {"analyses": ["torsion"], "torsion.pulley_on": "rear-end"})
+
+
+def test_on_the_flank_of_a_resonance_the_stated_error_covers_a_slightly_softer_shaft():
+    """The coarse model's frequencies may be 0.6 % high. A rerun shows what that does to the stress."""
+    settings = {"crankshaft.throw_angles": [0], "engine.firing_order": [1], "analyses": ["cycle", "torsion"]}
+    settings |= {"mesh": {"accuracy": "draft", "local_models": True, "max_refinements": 0}}
+
+    def worst_at(rpm):
+        found = results(settings | {"engine.speeds": [rpm]})
+        return found.fatigue.hot_spots[found.fatigue.hot_spot], found.torsion.frequencies_hz[0]
+
+    away, frequency = worst_at(1500)
+    flank = 0.96 * 60 * frequency / 3
+    stiff, soft = worst_at(flank)[0], worst_at(1.006 * flank)[0]  # a lower frequency is a higher speed
+    shift = 100 * (soft.amplitude_mpa / stiff.amplitude_mpa - 1)
+    assert away.error_percent < shift < stiff.error_percent < shift + away.error_percent
