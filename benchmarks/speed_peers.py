@@ -62,7 +62,8 @@ class PeerRows(Bench):
         """Installs NGSolve and converts the mesh for it. Returns the mesh's vertices, which NGSolve numbers first."""
         if not (NGSOLVE / "bin" / "python").exists():
             subprocess.run([sys.executable, "-m", "venv", NGSOLVE], check=True)
-        subprocess.run([NGSOLVE / "bin" / "pip", "install", "-q", "--disable-pip-version-check", "ngsolve"], check=True)
+        pip = NGSOLVE / "bin" / "python", "-m", "pip"
+        subprocess.run([*pip, "install", "-q", "--disable-pip-version-check", "ngsolve"], check=True)
         mesh = self.loaded_mesh
         clamped, loaded = (np.isin(mesh.triangle_faces, mesh.regions[name]) for name in ("front-end", cases.LOADED))
         sides = {"clamped": clamped, "loaded": loaded, "free": ~clamped & ~loaded}

@@ -166,6 +166,8 @@ class SuperposedField:
 
     def __getitem__(self, key: Any) -> Floats:
         nodes, *rest = key if isinstance(key, tuple) else (key,)
+        if nodes is Ellipsis:
+            return self[:][key]
         is_plain = not isinstance(nodes, slice) and np.asarray(nodes).dtype != bool and np.all(np.asarray(nodes) >= 0)
         nodes = np.asarray(nodes, dtype=int) if is_plain else np.asarray(np.arange(len(self))[nodes])
         found = self._at(nodes.ravel()).reshape(*nodes.shape, *self.shape[1:])

@@ -15,7 +15,8 @@ MASK = np.arange(1505) % 7 == 0
 
 
 @pytest.mark.parametrize(
-    "key", [3, -1, slice(None), slice(2, 900, 5), [1400, 0, 6], np.array([[1, 9], [4, 5]]), MASK, (MASK, 1, 0), ([], 2)]
+    "key",
+    [3, -1, slice(None), slice(2, 900, 5), [900, 0], np.array([[1, 9], [4, 5]]), (MASK, 1, 0), ([], 2), (..., 1), MASK],
 )
 def test_it_is_indexed_like_an_array(key):
     assert FIELD[key].shape == PLAIN[key].shape

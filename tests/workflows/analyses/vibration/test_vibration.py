@@ -203,7 +203,7 @@ def test_misplaced_masses_are_refused():
 def test_on_the_flank_of_a_resonance_the_stated_error_covers_a_slightly_softer_shaft():
     """The coarse model's frequencies may be 0.6 % high. A rerun shows what that does to the stress."""
     settings = {"crankshaft.throw_angles": [0], "engine.firing_order": [1], "analyses": ["cycle", "torsion"]}
-    settings |= {"mesh": {"accuracy": "draft", "local_models": True, "max_refinements": 0}}
+    settings |= {"mesh": {"accuracy": "draft", "tolerance": 5, "max_refinements": 0}}
 
     def worst_at(rpm):
         found = results(settings | {"engine.speeds": [rpm]})
