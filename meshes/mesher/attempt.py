@@ -187,8 +187,9 @@ def _straightened(solid: Solid, volume: VolumeMesh, moved: Floats) -> tuple[str,
         if len(chosen := np.flatnonzero(bent & group)):
             worst = chosen[shifts[chosen].argmax()]
             point = volume.nodes[triangles[worst, moved[triangles[worst]].argmax()]]
+            counted = f"{len(chosen)} curved element faces were" if len(chosen) > 1 else "One curved element face was"
             said.append(
-                f"{len(chosen)} curved element faces were straightened to keep the mesh valid, by up to "
+                f"{counted} straightened to keep the mesh valid, by up to "
                 f"{shifts[worst]:.2g} mm at {describe_place(solid, int(faces[worst]), point)}. "
                 "Stress there is less accurate."
             )

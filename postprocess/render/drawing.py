@@ -20,12 +20,17 @@ class DrawingError(AnalysisError):
     """Pictures could not be drawn."""
 
 
-def draw(pictures: Sequence[Picture]) -> None:
-    """Write each picture to its file, without using a screen. Raises `DrawingError` if that fails."""
+def draw(pictures: Sequence[Picture], one_thread: bool = False) -> None:
+    """Write each picture to its file, without using a screen. Raises `DrawingError` if that fails.
+
+    A software renderer takes every core, unless `one_thread` says that others draw beside it.
+    """
     if not pictures:
         return
     environment = {name: value for name, value in os.environ.items() if name not in ("DISPLAY", "WAYLAND_DISPLAY")}
     environment.setdefault("MPLCONFIGDIR", str(compile_cache() / "fonts"))  # PyVista's matplotlib needs a folder
+    if one_thread:
+        environment.setdefault("LP_NUM_THREADS", "0")
     try:
         child = subprocess.run(
             [sys.executable, "-P", "-m", f"{__package__}.renderer"],

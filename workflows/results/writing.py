@@ -143,7 +143,7 @@ def draw_shared(pictures: Sequence[Picture], session: "Session") -> None:
     """
     renderers = max(1, min(session.comm.size, _MOST_RENDERERS, len(pictures) // _PICTURES_A_RANK))
     share = pictures[session.comm.rank :: renderers] if session.comm.rank < renderers else []
-    _on_all(session, Path(PICTURES), lambda: draw(share))
+    _on_all(session, Path(PICTURES), lambda: draw(share, one_thread=renderers > 1))
 
 
 def _in_units(surfaces: Sequence[SurfaceFields], options: Report) -> Sequence[SurfaceFields]:

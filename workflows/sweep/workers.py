@@ -85,6 +85,11 @@ class Worker:
         for variant in batch.variants:
             self._do(variant, places[variant.key], wait)
 
+    def help_with(self, batch: Batch, places: Mapping[str, str]) -> None:
+        """Takes from the end of a batch what no other group has begun. Its solutions must be the ones in memory."""
+        for variant in reversed(batch.variants):
+            self._do(variant, places[variant.key], wait=False)
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class WorkerPool:
@@ -126,8 +131,11 @@ class WorkerPool:
         ):
             alarm = group.comm.Dup()
             worker = Worker(session=session, alarm=alarm, store=self.store, failed_before=failed)
-            for batch in group.take(divided(left, groups) if groups > 1 else left):
-                worker.work_on(batch, places, wait=not first)
+            last = None
+            for last in group.take(divided(left, groups) if groups > 1 else left):
+                worker.work_on(last, places, wait=not first)
+            if last and groups > 1:
+                worker.help_with(next(batch for batch in left if last.variants[0] in batch.variants), places)
             alarm.Free()
 
     def _outdated(self, variants: Sequence[Variant]) -> list[str]:
