@@ -62,7 +62,8 @@ def _colour_bar(pen: ImageDraw.ImageDraw, scale: ColourScale) -> None:
         elif label:
             pen.line((_BAR_LEFT - 6 * marked, y, right + 6, y), _INK, 3 if marked else 1)
         text = f"{label} required" if marked else label
-        pen.text((right + 11, y), text, _ALARM if marked else _INK, _font(18 if marked else 21, marked), "lm")
+        size = (18 if len(label) <= 4 else 15) if marked else 21  # a baseline's factor has more digits
+        pen.text((right + 11, y), text, _ALARM if marked else _INK, _font(size, marked), "lm")
 
 
 def _key(pen: ImageDraw.ImageDraw, entries: Mapping[str, str], top: int) -> None:
