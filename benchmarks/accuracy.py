@@ -21,6 +21,7 @@ from crankx.postprocess.stress.governing_peaks import governing_peaks
 from crankx.workflows.pipeline.case_checks import check_case
 from crankx.workflows.pipeline.run import analyse_case
 from crankx.workflows.runtime.session import Session
+from crankx.workflows.uncertainty.load_estimates import ENGINE_CYCLE
 
 ROOT = Path(__file__).parents[1]
 KEPT = ROOT / ".bench" / "accuracy"
@@ -31,7 +32,6 @@ PARTS = (
 )  # fmt: skip
 """None of these was used to choose a constant. Shafts 31 to 36, rods 1 to 15 and pistons 11 to 14 were."""
 BASE = {"format": 1, "material": "42CrMo4"}
-CYCLE = "engine cycle"
 LEAST_SHARE = 0.1
 """Peaks below this share of the highest under their load are left out: nothing rests on them."""
 
@@ -141,10 +141,11 @@ def stated_errors(part):
         errors |= {(load, name): spot.error_percent for name, spot in case.hot_spots.items()}
     if "fatigue" in results:
         errors |= {
-            (f"{CYCLE} (fatigue)", name): spot.error_percent for name, spot in results["fatigue"].hot_spots.items()
+            (f"{ENGINE_CYCLE} (fatigue)", name): spot.error_percent
+            for name, spot in results["fatigue"].hot_spots.items()
         }
-        checks = [check for check in part.findings.checks if (check.kind, check.load) == ("static", CYCLE)]
-        errors |= {(f"{CYCLE} (peak)", check.hot_spot): check.error_percent for check in checks}
+        checks = [check for check in part.findings.checks if (check.kind, check.load) == ("static", ENGINE_CYCLE)]
+        errors |= {(f"{ENGINE_CYCLE} (peak)", check.hot_spot): check.error_percent for check in checks}
     return errors
 
 

@@ -45,6 +45,10 @@ class Surface:
             np.concatenate([triangles[:0], *(triangles[starts[node] : starts[node + 1]] for node in nodes)])
         )
 
+    def nodes_beside(self, node: int) -> Ints:
+        """Return a node and all that share a triangle with it, ascending."""
+        return np.unique(self.triangles[self.triangles_at([node])])
+
     def nearest_node(self, position: Sequence[float] | Floats) -> int:
         """Return the node that is nearest to a point; of several equally near, the first."""
         x, y, z = (row - at for row, at in zip(self._coordinates, position, strict=True))

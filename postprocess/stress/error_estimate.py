@@ -5,6 +5,9 @@ element size, as the error does. Their weights, and the other constants here, ar
 benchmarks/accuracy.py.
 """
 
+import math
+from dataclasses import dataclass
+
 import numpy as np
 
 from crankx.model.arrays import Floats, Ints
@@ -32,6 +35,21 @@ MOST_PERCENT = 100.0
 """The cap on a stated error. An estimate as large as the stress itself says nothing more."""
 _NORM = np.array([1, 1, 1, 2, 2, 2]) ** 0.5
 """Scales a stress tensor's six components so that their scalar product is that of the tensors."""
+
+
+@dataclass(frozen=True)
+class PeakError:
+    """The estimated error of a hot spot's result, in percent."""
+
+    elements: float
+    """What finer elements at the hot spot would remove."""
+    rest: float
+    """What they would not: that of frequencies, load sharing, notch support, thin walls or a rigid support."""
+
+    @property
+    def total(self) -> float:
+        """The two together, as independent errors."""
+        return min(math.hypot(self.elements, self.rest), MOST_PERCENT)
 
 
 def _round_about(surface: Surface, node: int) -> Ints:
@@ -137,8 +155,7 @@ def support_rim_error(places: SurfaceSpots, response: Response, factors: Floats,
 
     Stress rises without limit into that zone, so the peak's value depends on where the mesh lets the zone end.
     """
-    surface = places.mesh.surface
-    beside = np.unique(surface.triangles[surface.triangles_at([node])])
+    beside = places.mesh.surface.nodes_beside(node)
     if not (spot.name and len(beside := beside[places.zones[SUPPORT_RIM][beside]])):
         return 0.0
     own, *others = von_mises(np.ravel(factors) @ response.stress[np.append(node, beside)])

@@ -14,7 +14,7 @@ from crankx.model.results.verdict import Check
 from . import measures
 from .assessed_part import AssessedPart
 from .assessed_stress import AssessedStress
-from .error_estimate import MOST_PERCENT, load_sharing_error, peak_error, support_rim_error
+from .error_estimate import PeakError, load_sharing_error, peak_error, support_rim_error
 from .hot_spots import Spot
 
 _MAPS: dict[str, tuple[str, str, Scale]] = {
@@ -82,19 +82,23 @@ def _maps(part: AssessedPart, fields: dict[str, Floats], name: str) -> tuple[Map
     return *maps, part.places.singular_map("static", name)
 
 
-def _hot_spot(part: AssessedPart, response: Response, fields: dict[str, Floats], spot: Spot, node: int) -> HotSpot:
-    error, safety = None, fields["safety_factor"]
-    if not spot.singular:
-        rim = support_rim_error(part.places, response, np.ones(1), spot, node)
-        lowest = float(safety[~part.places.singular].min(initial=np.inf))
-        sharing = load_sharing_error(part.mesh, 1 / safety[node], 1 / lowest)
-        error = min(math.hypot(peak_error(part.mesh, response, np.ones(1), node), rim, sharing), MOST_PERCENT)
+def _error(part: AssessedPart, response: Response, safety: Floats, spot: Spot, node: int) -> PeakError:
+    rim = support_rim_error(part.places, response, np.ones(1), spot, node)
+    sharing = load_sharing_error(
+        part.mesh, 1 / safety[node], 1 / float(safety[~part.places.singular].min(initial=np.inf))
+    )
+    return PeakError(peak_error(part.mesh, response, np.ones(1), node), math.hypot(rim, sharing))
+
+
+def _hot_spot(
+    part: AssessedPart, fields: dict[str, Floats], spot: Spot, node: int, error: PeakError | None = None
+) -> HotSpot:
     return HotSpot(
         von_mises_mpa=float(fields["von_mises_mpa"][spot.nodes].max()),
         max_principal_mpa=float(fields["max_principal_mpa"][spot.nodes].max()),
         min_principal_mpa=float(fields["min_principal_mpa"][spot.nodes].min()),
         safety_factor=float(fields["safety_factor"][node]),
-        error_percent=error,
+        error_percent=error.total if error else None,
         position_mm=part.places.position(node),
         singular=spot.singular,
     )
@@ -123,7 +127,9 @@ def _table(part: AssessedPart, strength: Strength, name: str) -> Table:
     )
 
 
-def _findings(part: AssessedPart, response: Response, strength: Strength, nodes: dict[str, int], name: str) -> Findings:
+def _findings(
+    part: AssessedPart, response: Response, strength: Strength, errors: dict[str, PeakError], name: str
+) -> Findings:
     required, worst = part.required.static, strength.hot_spots[strength.hot_spot]
     check = Check(
         part=part.part,
@@ -142,7 +148,7 @@ def _findings(part: AssessedPart, response: Response, strength: Strength, nodes:
             spot=label,
             position=spot.position_mm,
             stress=spot.von_mises_mpa,
-            error_percent=peak_error(part.mesh, response, np.ones(1), nodes[label]),
+            error_percent=errors[label].elements,
             utilisation=required / spot.safety_factor,
         )
         for label, spot in strength.hot_spots.items()
@@ -163,11 +169,13 @@ def assess_static(part: AssessedPart, response: Response, name: str) -> tuple[St
     places, stress = part.places, response.stress[:, 0].astype(float)
     utilisation = measures.static_utilisation(stress, part.material) / part.retention
     fields = _fields(part, stress, response.displacement[:, 0].astype(float), utilisation)
-    hot_spots, nodes = {}, {}
+    hot_spots, errors = {}, dict[str, PeakError]()
     for spot in places.spots:
         node = spot.worst(utilisation)
-        nodes[label := places.name(spot, node)] = node
-        hot_spots[label] = _hot_spot(part, response, fields, spot, node)
+        label = places.name(spot, node)
+        if not spot.singular:
+            errors[label] = _error(part, response, fields["safety_factor"], spot, node)
+        hot_spots[label] = _hot_spot(part, fields, spot, node, None if spot.singular else errors[label])
     zones = [Spot(None, np.flatnonzero(zone), kind) for kind, zone in places.zones.items() if zone.any()]
     regular = {label: spot for label, spot in hot_spots.items() if not spot.singular}
     worst = min(regular, key=lambda label: (regular[label].safety_factor, -regular[label].von_mises_mpa))
@@ -179,7 +187,7 @@ def assess_static(part: AssessedPart, response: Response, name: str) -> tuple[St
         hot_spot=worst,
         criterion=measures.static_criterion(part.material),
         hot_spots=hot_spots,
-        singular=tuple(_hot_spot(part, response, fields, zone, zone.worst(utilisation)) for zone in zones),
+        singular=tuple(_hot_spot(part, fields, zone, zone.worst(utilisation)) for zone in zones),
         sharp_corners=places.sharp_corners,
     )
-    return strength, _findings(part, response, strength, nodes, name) + Findings(maps=_maps(part, fields, name))
+    return strength, _findings(part, response, strength, errors, name) + Findings(maps=_maps(part, fields, name))

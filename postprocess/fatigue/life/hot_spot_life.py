@@ -15,7 +15,7 @@ from crankx.postprocess.fatigue.scan.surface_scan import SpotCycle, SurfaceScan
 from crankx.postprocess.sharing import shared
 from crankx.postprocess.stress import measures
 from crankx.postprocess.stress.error_estimate import (
-    MOST_PERCENT,
+    PeakError,
     load_sharing_error,
     peak_error,
     support_rim_error,
@@ -35,21 +35,6 @@ _SUPPORT_WEIGHT = 1.5
 """The error of the notch support over its scatter round the peak; calibrated by benchmarks/accuracy.py."""
 _COSTLY = ("result", "damages", "fatigue_error", "static_error")
 """The cached properties of a hot spot that one rank computes for all."""
-
-
-@dataclass(frozen=True)
-class PeakError:
-    """The estimated error of a hot spot's result, in percent."""
-
-    elements: float
-    """What finer elements at the hot spot would remove."""
-    rest: float
-    """What they would not: that of frequencies, load sharing, notch support, thin walls or a rigid support."""
-
-    @property
-    def total(self) -> float:
-        """The two together, as independent errors."""
-        return min(math.hypot(self.elements, self.rest), MOST_PERCENT)
 
 
 def _stress_range(history: Floats) -> float:

@@ -239,8 +239,8 @@ class SurfaceScan:
 
         The gradient is read from one layer of elements, so it is far less accurate than the stress.
         """
-        surface, index = self.part.mesh.surface, list(self.cycles).index(reading.history)
-        beside = np.unique(surface.triangles[surface.triangles_at([reading.fatigue.node])])
+        index = list(self.cycles).index(reading.history)
+        beside = self.part.mesh.surface.nodes_beside(reading.fatigue.node)
         points, gradients = self.points.at(np.full(len(beside), reading.point)), self._field.gradient[index, beside]
         limits = self.strength.limits(points, gradients, np.full(len(beside), reading.area))
         amplitude, mean = np.full(len(beside), reading.amplitude), np.full(len(beside), reading.mean)
